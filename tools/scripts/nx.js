@@ -1,0 +1,3 @@
+import { nx } from './workspace.js';
+
+nx(...process.argv.slice(2));

@@ -1,0 +1,5 @@
+export * from './browser.js';
+export * from './commands.js';
+export * from './folders.js';
+export * from './postgres.js';
+export * from './programs.js';

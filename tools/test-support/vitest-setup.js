@@ -1,0 +1,4 @@
+import { removeTempFolders } from '@wakit/test-support';
+import { afterAll } from 'vitest';
+
+afterAll(removeTempFolders);
