@@ -3,6 +3,7 @@ export * from './errors.js';
 export * from './jid.js';
 export * from './message.js';
 export * from './portable.js';
+export * from './query.js';
 export type * from './source.js';
 export * from './system-words.js';
 export * from './text.js';
