@@ -1,9 +1,12 @@
 export type * from './archived.js';
 export * from './errors.js';
+export * from './events.js';
 export * from './jid.js';
+export type * from './live.js';
 export * from './message.js';
 export * from './portable.js';
 export * from './query.js';
+export * from './shell-words.js';
 export type * from './source.js';
 export * from './system-words.js';
 export * from './text.js';
