@@ -1,0 +1,73 @@
+export class StreamClosed extends Error {}
+
+type Send = (command: 'WRTE' | 'OKAY' | 'CLSE', payload?: Buffer[]) => void;
+
+/** One service's stream within a connection. As on a phone, one write is in flight at a time. */
+export class Stream {
+  #input: Buffer = Buffer.alloc(0);
+  #output: Buffer[] = [];
+  #outputBytes = 0;
+  #inFlight = false;
+  #closed = false;
+  #wake: (() => void) | undefined;
+
+  constructor(
+    private readonly send: Send,
+    private readonly maxPayload: number,
+  ) {}
+
+  onWrite(payload: Buffer): void {
+    this.#input = Buffer.concat([this.#input, payload]);
+    this.send('OKAY');
+    this.#wake?.();
+  }
+
+  onOkay(): void {
+    this.#inFlight = false;
+    this.#wake?.();
+  }
+
+  onClose(): void {
+    this.#closed = true;
+    this.#wake?.();
+  }
+
+  async until(isReady: () => boolean): Promise<void> {
+    while (!this.#closed && !isReady()) await new Promise<void>((wake) => (this.#wake = wake));
+    if (this.#closed) throw new StreamClosed();
+  }
+
+  /** With no length, whatever has come. */
+  async read(length?: number): Promise<Buffer> {
+    await this.until(() => this.#input.length >= (length ?? 1));
+    const data = this.#input.subarray(0, length);
+    this.#input = this.#input.subarray(data.length);
+    return data;
+  }
+
+  /** Gathers output into full packets. */
+  async write(...parts: Buffer[]): Promise<void> {
+    for (const part of parts) {
+      for (let at = 0; at < part.length;) {
+        const piece = part.subarray(at, at + this.maxPayload - this.#outputBytes);
+        at += piece.length;
+        this.#output.push(piece);
+        if ((this.#outputBytes += piece.length) === this.maxPayload) await this.flush();
+      }
+    }
+  }
+
+  async flush(): Promise<void> {
+    if (this.#outputBytes === 0) return;
+    await this.until(() => !this.#inFlight);
+    this.#inFlight = true;
+    this.send('WRTE', this.#output);
+    [this.#output, this.#outputBytes] = [[], 0];
+  }
+
+  async end(): Promise<void> {
+    await this.flush();
+    await this.until(() => !this.#inFlight);
+    this.send('CLSE');
+  }
+}
