@@ -1,3 +1,4 @@
+export type * from './activity.js';
 export type * from './archived.js';
 export * from './errors.js';
 export * from './events.js';
