@@ -177,6 +177,8 @@ export interface MessageDetails {
   expires_in?: number;
   /** The source's own number for a type that has no exact name here. */
   type_code?: number;
+  /** The exact bytes, in base64, of text that was not valid UTF-8. */
+  text_bytes?: string;
   /** The sender's name as this source gave it, for a sender with no address. */
   sender_label?: string;
 }

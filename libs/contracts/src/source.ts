@@ -47,9 +47,10 @@ export interface Source {
   info: SourceInfo;
   /** About how many records will come, for progress bars. */
   expected?: number;
-  /** A few hundred of its messages, by which an archive tells whose account it is. */
-  sample?: { key_id: string; from_me: boolean }[];
-  /** Aliases come first, and each chat's messages in the order in which the phone shows them. */
+  /**
+   * Aliases come first, and each chat's messages in the order in which the phone shows them.
+   * May be called again. `info.notes` is final once the records have been read.
+   */
   records(): Iterable<SourceRecord>;
   close(): void;
 }
@@ -86,6 +87,8 @@ export type SourceUpdate = {
   /** An empty `emoji` withdraws the reaction. */
   | { change: 'reaction'; by: Party; emoji: string }
   | { change: 'status'; status: MessageStatus }
+  /** Its attachment is now a file on this computer. */
+  | { change: 'media'; file: string }
 );
 
 /** Text that outlived its message in the phone's search index: lower-cased, so not verbatim. */

@@ -1,0 +1,130 @@
+import { closeSync, existsSync, mkdirSync, openSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { errorCode } from '@wakit/contracts';
+import Database from 'better-sqlite3';
+import { ArchiveError, explain, notAnArchive } from '../errors.js';
+import { MIGRATIONS } from './migrations.js';
+
+/** `live` keeps the file in WAL mode while it is open, so that readers never wait for it. */
+export type ArchiveMode = 'read' | 'write' | 'live';
+
+export const ARCHIVE_FORMAT: number = MIGRATIONS.length;
+
+/** "wakt", in the SQLite header. */
+const APPLICATION_ID = 0x77616b74;
+const BUSY_TIMEOUT_MS = 5000;
+const CACHE_KIB = { read: 32_000, write: 96_000, live: 16_000 };
+
+const WORKING_TABLES = `
+  CREATE TEMP TABLE listed (batch INTEGER, id INTEGER, PRIMARY KEY (batch, id)) WITHOUT ROWID;
+  CREATE TEMP TABLE stale (id INTEGER PRIMARY KEY, folded INTEGER NOT NULL);`;
+
+/** The file's format version; 0 for an empty file. */
+function formatOf(db: Database.Database, path: string): number {
+  const isEmpty = !db.prepare('SELECT 1 FROM sqlite_master').get();
+  if (isEmpty) return 0;
+  if (db.pragma('application_id', { simple: true }) !== APPLICATION_ID) throw notAnArchive(path);
+  const format = db.pragma('user_version', { simple: true }) as number;
+  if (format <= ARCHIVE_FORMAT) return format;
+  throw new ArchiveError(
+    'ARCHIVE_TOO_NEW',
+    `${path} has archive format ${format}; this wakit reads up to format ${ARCHIVE_FORMAT}.`,
+    { kind: 'unsupported', remedy: 'Upgrade wakit.' },
+  );
+}
+
+function migrate(db: Database.Database, path: string): void {
+  if (formatOf(db, path) === ARCHIVE_FORMAT) return;
+  db.transaction(() => {
+    // Asked again under the lock, since another process may have been first.
+    for (const step of MIGRATIONS.slice(formatOf(db, path))) db.exec(step);
+    db.pragma(`application_id = ${APPLICATION_ID}`);
+    db.pragma(`user_version = ${ARCHIVE_FORMAT}`);
+  }).immediate();
+}
+
+function open(
+  path: string,
+  readonly: boolean,
+  prepare: (db: Database.Database) => void,
+): Database.Database {
+  const db = new Database(path, { readonly, fileMustExist: true, timeout: BUSY_TIMEOUT_MS });
+  try {
+    prepare(db);
+    return db;
+  } catch (error) {
+    db.close();
+    throw error;
+  }
+}
+
+function connectToRead(path: string): Database.Database {
+  if (!existsSync(path)) {
+    throw new ArchiveError('ARCHIVE_NOT_FOUND', `There is no archive at ${path}.`, {
+      kind: 'usage',
+      remedy: 'Check the path, or make one with `import`.',
+    });
+  }
+  const check = (db: Database.Database): void => {
+    if (formatOf(db, path) === 0) throw notAnArchive(path);
+  };
+  try {
+    return open(path, true, check);
+  } catch (error) {
+    if (errorCode(error) !== 'SQLITE_READONLY_ROLLBACK') throw error;
+    // A writer was killed. Only a connection that may write can undo its half-done work.
+    open(path, false, check).close();
+    return open(path, true, check);
+  }
+}
+
+function connectToWrite(path: string, mode: ArchiveMode): Database.Database {
+  if (!existsSync(path)) {
+    mkdirSync(dirname(path), { recursive: true });
+    closeSync(openSync(path, 'a', 0o600));
+  }
+  return open(path, false, (db) => {
+    db.pragma('page_size = 8192');
+    migrate(db, path);
+    refuseIfSealed(db, path);
+    // Only this library writes, and checking each reference would slow every import.
+    db.pragma('foreign_keys = OFF');
+    if (mode === 'live') db.pragma('journal_mode = WAL');
+    db.pragma('synchronous = FULL');
+    db.exec(WORKING_TABLES);
+  });
+}
+
+export function refuseIfSealed(db: Database.Database, path: string): void {
+  const sealedAt = db.prepare<[], number | null>('SELECT sealed_at FROM state').pluck().get();
+  if (!sealedAt) return;
+  const message = `${path} was sealed on ${new Date(sealedAt).toISOString()} and refuses all writes.`;
+  throw new ArchiveError('ARCHIVE_SEALED', message, {
+    kind: 'usage',
+    remedy: 'Import the sources into a new archive.',
+  });
+}
+
+export function connect(path: string, mode: ArchiveMode): Database.Database {
+  try {
+    if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw notAnArchive(path);
+    const db = mode === 'read' ? connectToRead(path) : connectToWrite(path, mode);
+    db.pragma(`cache_size = -${CACHE_KIB[mode]}`);
+    return db;
+  } catch (error) {
+    throw explain(error, path);
+  }
+}
+
+/** Makes the archive one file again, unless another connection still has it open. */
+export function leaveWalMode(db: Database.Database): boolean {
+  try {
+    db.pragma('busy_timeout = 0');
+    return db.pragma('journal_mode = DELETE', { simple: true }) === 'delete';
+  } catch (error) {
+    if (!errorCode(error)?.startsWith('SQLITE_BUSY')) throw error;
+    return false;
+  } finally {
+    db.pragma(`busy_timeout = ${BUSY_TIMEOUT_MS}`);
+  }
+}

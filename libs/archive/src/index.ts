@@ -1,0 +1,10 @@
+export { type Archive, type ArchivedContact, type ArchiveStats, openArchive } from './archive.js';
+export { ArchiveError, type ArchiveErrorCode } from './errors.js';
+export { ARCHIVE_FORMAT, type ArchiveMode } from './file/connect.js';
+export type { Account } from './merge/ownership.js';
+export { positionAt } from './merge/position.js';
+export type { SearchOptions } from './read/messages.js';
+export { toMatchExpression } from './search/query.js';
+export type { ImportOptions, ImportReport } from './write/import-source.js';
+export type { MediaReport } from './write/link-media.js';
+export type { RecordKind, Tallies, Tally } from './write/tallies.js';

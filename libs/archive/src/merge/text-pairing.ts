@@ -1,0 +1,82 @@
+import type { MessageType } from '@wakit/contracts';
+
+/** A message, as far as pairing it with exported text needs to know it. */
+export interface Pairable {
+  id: number;
+  keyed: boolean;
+  /** Null where an export does not say who the owner is. */
+  fromMe: boolean | null;
+  /** The sender's name in exported text. */
+  label: string | null;
+  type: MessageType;
+  /** Its text now, then any earlier ones. */
+  texts: string[];
+  sources: number[];
+}
+
+/** Exports write these alike: as an omitted or attached file. */
+const FILE_TYPES = new Set<MessageType>([
+  'image',
+  'video',
+  'audio',
+  'gif',
+  'sticker',
+  'document',
+  'contact',
+  'unknown',
+]);
+const LOCATION_TYPES = new Set<MessageType>(['location', 'live_location']);
+
+/** An export adds direction marks and may change line ends and spacing. */
+export function comparableText(text: string): string {
+  return text
+    .replace(/[\u200e\u200f\u202a-\u202e\u2066-\u2069]/g, '')
+    .replace(/\s+/g, ' ')
+    .trim()
+    .normalize('NFC');
+}
+
+function haveLikeTypes({ type: one }: Pairable, { type: other }: Pairable): boolean {
+  if (one === other || (LOCATION_TYPES.has(one) && LOCATION_TYPES.has(other))) return true;
+  const isVague = [one, other].some((type) => type === 'unknown' || type === 'gif');
+  return isVague && FILE_TYPES.has(one) && FILE_TYPES.has(other);
+}
+
+function isSameMessage(loose: Pairable, other: Pairable): boolean {
+  if (loose.sources.some((source) => other.sources.includes(source))) return false;
+  if (loose.type === 'system' || other.type === 'system') {
+    return loose.type === other.type && (other.keyed || loose.texts[0] === other.texts[0]);
+  }
+  if (loose.fromMe !== null && other.fromMe !== null && loose.fromMe !== other.fromMe) return false;
+  if (loose.label !== null && other.label !== null && !other.keyed && loose.label !== other.label)
+    return false;
+  const [text] = loose.texts;
+  // An omitted file loses its caption too.
+  if (text === undefined) return loose.type !== 'text' && haveLikeTypes(loose, other);
+  return (
+    other.texts.includes(text) ||
+    (other.texts.length === 0 &&
+      !other.keyed &&
+      other.type !== 'text' &&
+      haveLikeTypes(loose, other))
+  );
+}
+
+/**
+ * Pairs the messages without a key, among one minute of one chat in reading order, with the ones
+ * they repeat. Each source gives a message at most once, so two real "ok"s stay two.
+ */
+export function pairWithinMinute(messages: readonly Pairable[]): [keep: number, drop: number][] {
+  const pairs: [number, number][] = [];
+  const targets = messages.filter(({ keyed }) => keyed);
+  for (const loose of messages.filter(({ keyed }) => !keyed)) {
+    const target = targets.find((other) => isSameMessage(loose, other));
+    if (target) {
+      target.sources.push(...loose.sources);
+      pairs.push([target.id, loose.id]);
+    } else {
+      targets.push(loose);
+    }
+  }
+  return pairs;
+}

@@ -1,0 +1,233 @@
+import type { MessageDetails, SourceUpdate } from '@wakit/contracts';
+import { toStoredPath } from '../file/media-paths.js';
+import type { Sql } from '../file/sql.js';
+import { fold, type Stated } from '../merge/fold.js';
+import {
+  Flag,
+  type Observation,
+  OBSERVATION_FIELDS,
+  type RankedSource,
+  toSnapshot,
+} from '../merge/observation.js';
+import { unindex } from '../search/indexing.js';
+import type { ChatBook } from './chat-book.js';
+
+export interface MessageRow extends Observation {
+  id: number;
+  chat_id: number;
+  flags: number;
+}
+
+const ROW = `id, chat_id, flags, ${OBSERVATION_FIELDS.join(', ')}`;
+
+const WITH_KEY = `
+  SELECT ${ROW} FROM messages WHERE key_id = ?
+  UNION ALL
+  SELECT ${ROW} FROM messages WHERE id IN (SELECT message_id FROM message_keys WHERE key_id = ?)`;
+
+const INSERT = `
+  INSERT INTO messages (id, chat_id, position, key_id, from_me, sender, timestamp, type, status, quoted_key, flags, text, details)
+  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+
+/** Tables whose rows follow a message when it turns out to be another. */
+const DEPENDENTS = [
+  'message_sources',
+  'message_keys',
+  'message_updates',
+  'changes',
+  'remnants',
+  'media_files',
+];
+
+const alteredFlag = (details: MessageDetails | undefined): number =>
+  details?.edited || details?.deleted ? Flag.altered : 0;
+
+/** The one gate through which rows of `messages` are made, joined and changed. */
+export class MessageTable {
+  /** Rows from this id on were made in this transaction. */
+  readonly firstNewId: number;
+  /** How many of those turned out to repeat another. */
+  absorbedNewRows = 0;
+  /** Counted here, since SQLite would hand out the id of a last row that was just dropped. */
+  nextId: number;
+
+  constructor(
+    private readonly sql: Sql,
+    private readonly chats: ChatBook,
+  ) {
+    this.firstNewId = (sql.value<number | null>('SELECT max(id) FROM messages') ?? 0) + 1;
+    this.nextId = this.firstNewId;
+  }
+
+  get(id: number): MessageRow | undefined {
+    return this.sql.row(`SELECT ${ROW} FROM messages WHERE id = ?`, id);
+  }
+
+  /** Messages of any chat and account that have, or once had, this key. */
+  withKey(key: string): MessageRow[] {
+    return this.sql.rows(WITH_KEY, key, key);
+  }
+
+  keysOf(row: MessageRow): string[] {
+    const others = this.sql.column<string>(
+      'SELECT key_id FROM message_keys WHERE message_id = ?',
+      row.id,
+    );
+    return row.key_id === null ? others : [row.key_id, ...others];
+  }
+
+  sourcesOf(id: number): number[] {
+    return this.sql.column('SELECT source_id FROM message_sources WHERE message_id = ?', id);
+  }
+
+  insert(
+    chatId: number,
+    seen: Observation,
+    details: MessageDetails | undefined,
+    flags: number,
+  ): number {
+    this.chats.grow(chatId, 1);
+    return this.sql.insert(
+      INSERT,
+      this.nextId++,
+      chatId,
+      seen.position,
+      seen.key_id,
+      seen.from_me,
+      seen.sender,
+      seen.timestamp,
+      seen.type,
+      seen.status,
+      details?.quote?.key_id ?? null,
+      flags | alteredFlag(details),
+      seen.text,
+      seen.details,
+    );
+  }
+
+  addSource(id: number, sourceId: number, sourceRow: number, snapshot: string | null): void {
+    this.sql.run(
+      'INSERT OR IGNORE INTO message_sources VALUES (?, ?, ?, ?)',
+      id,
+      sourceId,
+      sourceRow,
+      snapshot,
+    );
+  }
+
+  addKey(id: number, key: string): void {
+    this.sql.run('INSERT OR IGNORE INTO message_keys VALUES (?, ?)', key, id);
+  }
+
+  /** Keeps the larger of two thumbnails. */
+  addThumbnail(id: number, jpeg: Uint8Array): void {
+    this.sql.run(
+      `INSERT INTO thumbnails VALUES (?, ?) ON CONFLICT DO UPDATE SET jpeg = excluded.jpeg
+       WHERE (length(excluded.jpeg), excluded.jpeg) > (length(jpeg), jpeg)`,
+      id,
+      jpeg,
+    );
+  }
+
+  /** Has the row worked out and indexed again before the transaction ends. */
+  markStale(id: number): void {
+    this.sql.run('INSERT OR REPLACE INTO temp.stale VALUES (?, 0)', id);
+  }
+
+  /** Gives each source its own copy of what the row says, so that the row is free to change. */
+  unfreeze(row: MessageRow): void {
+    this.markStale(row.id);
+    if (row.flags & Flag.folded) return;
+    row.flags |= Flag.folded;
+    this.sql.run('UPDATE messages SET flags = ? WHERE id = ?', row.flags, row.id);
+    this.sql.run(
+      'UPDATE message_sources SET snapshot = ? WHERE message_id = ?',
+      toSnapshot(row),
+      row.id,
+    );
+  }
+
+  move(row: MessageRow, chatId: number, flags: number): void {
+    this.sql.run(
+      'UPDATE messages SET chat_id = ?, flags = flags | ? WHERE id = ?',
+      chatId,
+      flags,
+      row.id,
+    );
+    this.chats.grow(row.chat_id, -1);
+    this.chats.grow(chatId, 1);
+    row.chat_id = chatId;
+  }
+
+  /** Makes one message of two in the same chat. The older row stays, so that links to it hold. */
+  join(one: MessageRow, other: MessageRow): MessageRow {
+    const [kept, dropped] = one.id < other.id ? [one, other] : [other, one];
+    this.unfreeze(kept);
+    this.unfreeze(dropped);
+    for (const table of DEPENDENTS) {
+      this.sql.run(
+        `UPDATE OR IGNORE ${table} SET message_id = ? WHERE message_id = ?`,
+        kept.id,
+        dropped.id,
+      );
+      this.sql.run(`DELETE FROM ${table} WHERE message_id = ?`, dropped.id);
+    }
+    const jpeg = this.sql.value<Buffer>(
+      'DELETE FROM thumbnails WHERE message_id = ? RETURNING jpeg',
+      dropped.id,
+    );
+    if (jpeg) this.addThumbnail(kept.id, jpeg);
+    if (dropped.key_id !== null && dropped.key_id !== kept.key_id)
+      this.addKey(kept.id, dropped.key_id);
+
+    this.sql.run('DELETE FROM messages WHERE id = ?', dropped.id);
+    this.chats.grow(dropped.chat_id, -1);
+    if (dropped.id < this.firstNewId) unindex(this.sql, dropped.id);
+    else this.absorbedNewRows++;
+    return kept;
+  }
+
+  /** Works a folded row out again from its snapshots and updates. */
+  refold(id: number, sources: ReadonlyMap<number, RankedSource>): void {
+    const row = this.get(id);
+    if (!row || !(row.flags & Flag.folded)) return;
+    const stated = <T>(query: string): Stated<T>[] =>
+      this.sql.tuples<[number, string]>(query, id).flatMap(([sourceId, json]) => {
+        const source = sources.get(sourceId);
+        return source ? { source, value: JSON.parse(json) as T } : [];
+      });
+    const updates = stated<SourceUpdate>(
+      'SELECT source_id, payload FROM message_updates WHERE message_id = ?',
+    );
+    const { message, details, changes } = fold(
+      stated('SELECT source_id, snapshot FROM message_sources WHERE message_id = ?'),
+      updates,
+      this.chats.resolve,
+    );
+
+    this.sql.run(
+      `UPDATE messages SET ${OBSERVATION_FIELDS.map((field) => `${field} = @${field}`).join(', ')},
+         quoted_key = @quotedKey, flags = flags | @altered WHERE id = @id`,
+      { ...message, id, quotedKey: details.quote?.key_id ?? null, altered: alteredFlag(details) },
+    );
+    if (row.key_id !== null && row.key_id !== message.key_id) this.addKey(id, row.key_id);
+    this.sql.run(
+      'DELETE FROM message_keys WHERE key_id = ? AND message_id = ?',
+      message.key_id,
+      id,
+    );
+    this.sql.run("DELETE FROM changes WHERE message_id = ? AND kind <> 'absent'", id);
+    for (const change of changes) {
+      this.sql.run(
+        'INSERT INTO changes VALUES (NULL, @id, @kind, @from_source, @to_source, @earlier_text)',
+        { id, ...change },
+      );
+    }
+    for (const { value } of updates) {
+      if (value.change !== 'media') continue;
+      const file = toStoredPath(this.sql.db.name, value.file);
+      this.sql.run('INSERT OR REPLACE INTO media_files VALUES (?, ?, 0)', id, file);
+    }
+    this.chats.grow(row.chat_id, 0);
+  }
+}
