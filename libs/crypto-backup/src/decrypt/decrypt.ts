@@ -91,7 +91,7 @@ class Decryption {
 
   #salvage(pass: PassResult): Promise<DecryptResult> {
     return this.#withWriter(true, async (writer, publish) => {
-      await salvagePass(this.file, this.attempt, writer);
+      await salvagePass(this.file, this.attempt, pass, writer);
       const sha256 = await writer.finish();
       if (writer.stopped === 'too-large') throw verdicts.tooLarge(this.file, this.#maxBytes);
       if (writer.bytes === 0) throw verdicts.nothingToSalvage(this.file);

@@ -20,25 +20,30 @@ export interface Attempt {
 }
 
 const PROBE_BYTES = 512;
-export const MAX_SCAN_IV_OFFSET = 512;
-export const MAX_SCAN_DATA_OFFSET = 2048;
+const MAX_SCAN_IV_OFFSET = 512;
+const MAX_SCAN_DATA_OFFSET = 2048;
 
 export function decipherFor({ aesKey, iv }: Pick<Attempt, 'aesKey' | 'iv'>): DecipherGCM {
   return createDecipheriv('aes-256-gcm', aesKey, iv, { authTagLength: 16 });
 }
 
+/** What the start of a zlib stream holds. Undefined if it does not inflate. */
+function sniffInflated(start: Buffer): PayloadKind | undefined {
+  try {
+    return sniffPayload(inflateSync(start, { finishFlush: constants.Z_SYNC_FLUSH }));
+  } catch {
+    return undefined;
+  }
+}
+
 /** Two bytes pass for a zlib header by chance, so a stream counts only once it inflates. */
 function recogniseCompressed(plaintext: Buffer): PayloadKind | undefined {
-  // Shorter tries get past damage that lies near the start.
+  // Shorter tries get past damage that lies near the start, but only a signature proves them.
   for (let length = PROBE_BYTES; length >= 32; length /= 2) {
-    try {
-      const options = { finishFlush: constants.Z_SYNC_FLUSH };
-      const kind = sniffPayload(inflateSync(plaintext.subarray(0, length), options));
-      const convincing = kind !== 'other' || (length === PROBE_BYTES && plaintext.length >= 32);
-      return convincing ? kind : undefined;
-    } catch {
-      // Not deflate, at this length.
-    }
+    const kind = sniffInflated(plaintext.subarray(0, length));
+    if (kind === undefined) continue;
+    const longEnough = length === PROBE_BYTES && plaintext.length >= 32;
+    return kind !== 'other' || longEnough ? kind : undefined;
   }
   return undefined;
 }
@@ -61,38 +66,50 @@ export function probeHeader({ header, head }: BackupFile, key: BackupKey): Attem
   return { format, aesKey, iv, dataOffset, compressed, payload };
 }
 
-/** What lies at one candidate offset. Of a million candidates, only a known signature convinces. */
-function recogniseAt(
-  head: Buffer,
-  offset: number,
+/** Marks the 16-bit values with which a zlib stream or a ZIP file can start. */
+function possibleStarts(): Uint8Array {
+  const starts = new Uint8Array(2 ** 16);
+  for (let first = 0x08; first <= 0x78; first += 0x10) {
+    for (let second = 0; second < 256; second++) {
+      starts[first * 256 + second] = Number(isZlibHeader(first, second));
+    }
+  }
+  starts[Buffer.from('PK').readUInt16BE()] = 1;
+  return starts;
+}
+
+/** Of a million candidates, only one with a known signature convinces. */
+function recogniseCandidate(
+  ciphertext: Buffer,
   keystream: Buffer,
 ): Pick<Attempt, 'compressed' | 'payload'> | undefined {
-  const first = (head[offset] ?? 0) ^ (keystream[0] ?? 0);
-  const second = (head[offset + 1] ?? 0) ^ (keystream[1] ?? 0);
-  const compressed = isZlibHeader(first, second);
-  if (!compressed && !(first === 0x50 && second === 0x4b)) return undefined;
-
-  const plaintext = Buffer.from(head.subarray(offset, offset + PROBE_BYTES));
-  plaintext.forEach((byte, index) => (plaintext[index] = byte ^ (keystream[index] ?? 0)));
-  const payload = compressed ? recogniseCompressed(plaintext) : sniffPayload(plaintext);
+  const plaintext = Buffer.from(ciphertext.subarray(0, PROBE_BYTES));
+  for (let at = 0; at < plaintext.length; at++) {
+    plaintext[at] = (ciphertext[at] ?? 0) ^ (keystream[at] ?? 0);
+  }
+  const compressed = isZlibHeader(plaintext[0], plaintext[1]);
+  const payload = compressed ? sniffInflated(plaintext) : sniffPayload(plaintext);
   return payload === undefined || payload === 'other' ? undefined : { compressed, payload };
 }
 
 /**
  * Looks for the IV and the data without the header's help. GCM's keystream depends on the IV
- * alone, so each IV costs one short encryption and each data offset two XORs.
+ * alone, so each IV costs one short encryption and each data offset one XOR.
  */
 export function scanOffsets({ head }: BackupFile, key: BackupKey): Attempt | undefined {
   const format = key.kind === '64-digit' ? 'crypt15' : 'crypt14';
   const aesKey = aesKeyFor(key, format);
+  const starts = possibleStarts();
   const zeros = Buffer.alloc(PROBE_BYTES);
   const lastDataOffset = Math.min(MAX_SCAN_DATA_OFFSET, head.length - 2);
   const lastIvOffset = Math.min(MAX_SCAN_IV_OFFSET, lastDataOffset - IV_BYTES);
   for (let ivOffset = 0; ivOffset <= lastIvOffset; ivOffset++) {
     const iv = head.subarray(ivOffset, ivOffset + IV_BYTES);
     const keystream = decipherFor({ aesKey, iv }).update(zeros);
+    const mask = keystream.readUInt16BE();
     for (let dataOffset = ivOffset + IV_BYTES; dataOffset <= lastDataOffset; dataOffset++) {
-      const found = recogniseAt(head, dataOffset, keystream);
+      if (!starts[head.readUInt16BE(dataOffset) ^ mask]) continue;
+      const found = recogniseCandidate(head.subarray(dataOffset), keystream);
       if (found) return { format, aesKey, iv, dataOffset, scannedIvOffset: ivOffset, ...found };
     }
   }

@@ -80,14 +80,22 @@ export async function authenticates(file: BackupFile, attempt: Attempt): Promise
   return (await readPass(file, attempt)).tag !== 'failed';
 }
 
-/** Deciphers to the file's last byte, since a truncated file has no tag there. Checks nothing. */
+/** Where the ciphertext ends. A truncated file has no tag, so its last bytes count as data. */
+function dataEndOf(file: BackupFile, { tag, checksumMatches }: PassResult): number {
+  if (tag === 'at-end') return file.end - TAG_BYTES;
+  const hasTrailer = tag === 'before-checksum' || checksumMatches;
+  return hasTrailer ? file.end - TAG_BYTES - MD5_BYTES : file.size;
+}
+
+/** Deciphers as much as an earlier pass leaves room for, and checks nothing. */
 export async function salvagePass(
   file: BackupFile,
   attempt: Attempt,
+  earlier: PassResult,
   sink: PlaintextSink,
 ): Promise<void> {
   const decipher = decipherFor(attempt);
-  for await (const chunk of file.chunks(attempt.dataOffset, file.size)) {
+  for await (const chunk of file.chunks(attempt.dataOffset, dataEndOf(file, earlier))) {
     await sink.write(decipher.update(chunk));
   }
 }
