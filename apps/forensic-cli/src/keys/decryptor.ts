@@ -9,6 +9,7 @@ import {
   type DecryptResult,
   findKey,
   readBackupHeader,
+  readKeyFile,
 } from '@wakit/crypto-backup';
 import type { KeyOptions, KeyOwner } from './options.js';
 import { ownerOfPath } from './owner.js';
@@ -47,6 +48,16 @@ export class Decryptor {
   /** The keys given with `--key`, read once. Throws if one of them is no key. */
   givenKeys(): Promise<BackupKey[]> {
     return (this.#given ??= Promise.all((this.#options.key ?? []).map(readKeyArgument)));
+  }
+
+  /** Adds a key file that lay among the backups, to be tried before saved keys. */
+  async offer(keyFile: string): Promise<void> {
+    try {
+      this.#proven.add(await readKeyFile(keyFile));
+    } catch (error) {
+      if (!(error instanceof BackupError)) throw error;
+      warn(`${keyFile} is not a key, so it was passed over.`);
+    }
   }
 
   async decrypt(
