@@ -1,9 +1,20 @@
 import { runProgram, sweepScratchFolders } from '@wakit/cli-kit';
 import { Command } from 'commander';
+import { registerAcquire } from './commands/acquire.js';
 import { registerDecrypt } from './commands/decrypt.js';
+import { registerDevices } from './commands/devices.js';
 import { registerEncrypt } from './commands/encrypt.js';
+import { registerImport } from './commands/import.js';
 import { registerInspect } from './commands/inspect.js';
 import { registerKeys } from './commands/keys.js';
+import {
+  registerDiff,
+  registerOverviews,
+  registerSeal,
+  registerSearch,
+} from './commands/reading.js';
+import { registerReport } from './commands/report.js';
+import { registerVerify } from './commands/verify.js';
 
 const program = new Command('wakit-forensic').description(
   'Turn WhatsApp backups into a verified, searchable archive.',
@@ -11,8 +22,17 @@ const program = new Command('wakit-forensic').description(
 
 sweepScratchFolders();
 await runProgram(program, new URL('../package.json', import.meta.url), [
+  registerDevices,
+  registerAcquire,
+  registerImport,
+  registerSearch,
+  registerOverviews,
+  registerDiff,
+  registerSeal,
   registerDecrypt,
   registerEncrypt,
   registerInspect,
   registerKeys,
+  registerVerify,
+  registerReport,
 ]);

@@ -1,3 +1,3 @@
 export { ImportError, type ImportErrorCode } from './errors.js';
-export { openSource } from './open-source.js';
+export { isDatabase, openSource } from './open-source.js';
 export type { OpenSourceOptions } from './opened-file.js';

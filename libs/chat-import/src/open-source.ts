@@ -23,3 +23,8 @@ export async function openSource(path: string, options: OpenSourceOptions = {}):
     throw error;
   }
 }
+
+/** Whether a file is an SQLite database, whatever its name. */
+export async function isDatabase(path: string): Promise<boolean> {
+  return isSqlite(await readHead(path));
+}

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { styleText } from 'node:util';
 import { terminalSafe } from '@wakit/contracts';
 
@@ -18,13 +19,30 @@ export function print(text: string): void {
   process.stdout.write(`${terminalSafe(text)}\n`);
 }
 
-export function printJson(value: unknown): void {
-  // JSON leaves C1 controls and direction overrides bare, and terminals obey both.
-  const json = JSON.stringify(value, null, 2).replace(
+/** JSON leaves C1 controls and direction overrides bare, and terminals obey both. */
+function toTerminalJson(value: unknown): string {
+  return JSON.stringify(value, null, 2).replace(
     /[\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g,
     (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
-  process.stdout.write(`${json}\n`);
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${toTerminalJson(value)}\n`);
+}
+
+/** A JSON array of any length, written an item at a time. */
+export async function printJsonArray<T>(
+  items: Iterable<T>,
+  convert: (item: T) => unknown,
+): Promise<void> {
+  let separator = '[\n';
+  for (const item of items) {
+    if (!process.stdout.write(separator + toTerminalJson(convert(item))))
+      await once(process.stdout, 'drain');
+    separator = ',\n';
+  }
+  process.stdout.write(separator === '[\n' ? '[]\n' : '\n]\n');
 }
 
 /** Columns aligned under their headings, on stdout. Numbers go to the right. */

@@ -1,4 +1,4 @@
-import { closeSync, existsSync, mkdirSync, openSync, statSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync, readSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { errorCode } from '@wakit/contracts';
 import Database from 'better-sqlite3';
@@ -12,12 +12,28 @@ export const ARCHIVE_FORMAT: number = MIGRATIONS.length;
 
 /** "wakt", in the SQLite header. */
 const APPLICATION_ID = 0x77616b74;
+const APPLICATION_ID_OFFSET = 68;
 const BUSY_TIMEOUT_MS = 5000;
 const CACHE_KIB = { read: 32_000, write: 96_000, live: 16_000 };
+
+/** Closing any descriptor of a file drops this process's locks on it, so these are left to SQLite. */
+const openHere = new Set<string>();
 
 const WORKING_TABLES = `
   CREATE TEMP TABLE listed (batch INTEGER, id INTEGER, PRIMARY KEY (batch, id)) WITHOUT ROWID;
   CREATE TEMP TABLE stale (id INTEGER PRIMARY KEY, folded INTEGER NOT NULL);`;
+
+/** Asked before SQLite sees the file, since merely opening someone else's database can change it. */
+function isSomethingElse(path: string): boolean {
+  const file = statSync(path, { throwIfNoEntry: false });
+  if (!file?.isFile()) return file !== undefined;
+  if (file.size === 0 || openHere.has(path)) return false;
+  const id = Buffer.alloc(4);
+  const descriptor = openSync(path, 'r');
+  readSync(descriptor, id, 0, id.length, APPLICATION_ID_OFFSET);
+  closeSync(descriptor);
+  return id.readUInt32BE() !== APPLICATION_ID;
+}
 
 /** The file's format version; 0 for an empty file. */
 function formatOf(db: Database.Database, path: string): number {
@@ -107,8 +123,9 @@ export function refuseIfSealed(db: Database.Database, path: string): void {
 
 export function connect(path: string, mode: ArchiveMode): Database.Database {
   try {
-    if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw notAnArchive(path);
+    if (isSomethingElse(path)) throw notAnArchive(path);
     const db = mode === 'read' ? connectToRead(path) : connectToWrite(path, mode);
+    openHere.add(path);
     db.pragma(`cache_size = -${CACHE_KIB[mode]}`);
     return db;
   } catch (error) {

@@ -43,7 +43,7 @@ export function indexRange(sql: Sql, from: number, to: number): void {
     `INSERT INTO message_search (rowid, body)
      SELECT id, iif(details IS NULL AND length(text) = octet_length(text), text, wakit_body(text, details))
      FROM messages
-     WHERE id >= ? AND id < ? AND (text IS NOT NULL OR details IS NOT NULL) AND id NOT IN temp.stale`,
+     WHERE id >= ? AND id < ? AND (text IS NOT NULL OR details IS NOT NULL) AND id NOT IN (SELECT id FROM temp.stale)`,
     from,
     to,
   );

@@ -37,7 +37,7 @@ export function settleAbsences(workspace: Workspace): void {
 /** Two rows that turn out to be one message may no longer be absent from anything. */
 export function recheckAbsences({ sql }: Workspace): void {
   sql.run(`
-    DELETE FROM changes WHERE message_id IN temp.stale AND kind = 'absent' AND (${HELD_BY('to_source')}
+    DELETE FROM changes WHERE message_id IN (SELECT id FROM temp.stale) AND kind = 'absent' AND (${HELD_BY('to_source')}
       OR id > (SELECT min(id) FROM changes c WHERE c.message_id = changes.message_id
                AND c.kind = 'absent' AND c.from_source = changes.from_source))`);
 }
