@@ -4,14 +4,18 @@ import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import { formatCount, WakitError } from '@wakit/contracts';
 import { UnreadableError } from './errors.js';
+import { FileWriter } from './file-writer.js';
 import type { FileSource, RemoteEntry, Unreadable } from './sources/file-source.js';
 import { localStorage } from './sources/local-storage.js';
 
 /** No remote name can end like this, since its own percent signs are encoded. */
 const PARTIAL_SUFFIX = '%partial';
 
+const BATCH_FILES = 64;
+const BATCH_BYTES = 2 * 1024 * 1024;
+
 export interface PullOptions {
-  /** How many files travel at once. Default: 4. */
+  /** How many files, or batches of small ones, travel at once. Default: 4. */
   concurrency?: number;
   /** Replace local files that differ from the phone's, instead of refusing. */
   overwrite?: boolean;
@@ -63,27 +67,46 @@ function refuseToReplace(different: Transfer[]): never {
   });
 }
 
-/** Writes synchronously: no queue builds up, and a trip to the thread pool costs more than it. */
+/** Groups neighbours that are small. For those, the round trips would take most of the time. */
+function* batches(transfers: readonly Transfer[]): Generator<Transfer[]> {
+  let batch: Transfer[] = [];
+  let bytes = 0;
+  for (const transfer of transfers) {
+    bytes += transfer.entry.size;
+    const fits =
+      batch.length < BATCH_FILES && bytes <= BATCH_BYTES && transfer.source === batch[0]?.source;
+    if (batch.length > 0 && !fits) {
+      yield batch;
+      [batch, bytes] = [[], transfer.entry.size];
+    }
+    batch.push(transfer);
+  }
+  if (batch.length > 0) yield batch;
+}
+
 async function download(
   { source, entry, destination }: Transfer,
+  content: Uint8Array | undefined,
   onData: (data: Uint8Array) => void,
   signal: AbortSignal,
 ): Promise<void> {
   const partial = destination + PARTIAL_SUFFIX;
-  const file = fs.openSync(partial, 'w', 0o600);
+  const file = new FileWriter(partial);
+  const write = (data: Uint8Array): void => {
+    file.write(data);
+    onData(data);
+  };
   try {
-    let size = 0;
-    const write = (data: Uint8Array): void => {
-      for (let at = 0; at < data.length;) at += fs.writeSync(file, data, at);
-      size += data.length;
-      onData(data);
-    };
-    await source.read(entry.path, write, signal).finally(() => fs.closeSync(file));
-    if (!sizeAgrees(entry, size)) {
-      const reason = `it was listed with ${entry.size} bytes but had ${size}`;
+    try {
+      if (content) write(content);
+      else await source.read(entry.path, write, signal);
+    } finally {
+      await file.close(entry.modifiedAt);
+    }
+    if (!sizeAgrees(entry, file.size)) {
+      const reason = `it was listed with ${entry.size} bytes but had ${file.size}`;
       throw new UnreadableError(entry.path, reason, 'REMOTE_CHANGED');
     }
-    fs.utimesSync(partial, entry.modifiedAt, entry.modifiedAt);
     fs.renameSync(partial, destination);
   } catch (error) {
     fs.rmSync(partial, { force: true });
@@ -115,7 +138,7 @@ export async function transferFiles(
   const total = transfers.reduce((sum, each) => sum + each.entry.size, 0);
   let done = 0;
 
-  async function copy(transfer: Transfer): Promise<PulledFile> {
+  async function copy(transfer: Transfer, content?: Uint8Array): Promise<PulledFile> {
     const { entry, destination: path } = transfer;
     const kept = states.get(transfer) === 'finished';
     const hash = createHash('sha256');
@@ -126,21 +149,37 @@ export async function transferFiles(
       done += data.length;
       onProgress?.(done, Math.max(done, total));
     };
-    await (kept ? localStorage.read(path, onData, stop) : download(transfer, onData, stop));
+    await (kept
+      ? localStorage.read(path, onData, stop)
+      : download(transfer, content, onData, stop));
     const sha256 = hash.digest('hex');
     return { remotePath: entry.path, path, size, sha256, modifiedAt: entry.modifiedAt, kept };
   }
 
-  const queue = transfers.values();
-  async function work(): Promise<void> {
-    for (const transfer of queue) {
-      if (stop.aborted) return;
+  async function copyBatch(batch: Transfer[]): Promise<void> {
+    const wanted = batch
+      .filter((each) => states.get(each) !== 'finished')
+      .map((each) => each.entry);
+    const contents =
+      wanted.length > 1 ? await batch[0]?.source.readMany?.(wanted, stop) : undefined;
+    for (const transfer of batch) {
+      const content = contents?.get(transfer.entry.path);
+      if (!content) stop.throwIfAborted();
       try {
-        result.files.push(await copy(transfer));
+        result.files.push(await copy(transfer, content));
       } catch (error) {
-        if (!(error instanceof UnreadableError)) return failure.abort(error);
+        if (!(error instanceof UnreadableError)) throw error;
         result.unreadable.push({ path: error.path, reason: error.reason });
       }
+    }
+  }
+
+  const queue = batches(transfers);
+  async function work(): Promise<void> {
+    try {
+      for (const batch of queue) await copyBatch(batch);
+    } catch (error) {
+      failure.abort(error);
     }
   }
   await Promise.all(Array.from({ length: Math.max(concurrency, 1) }, work));

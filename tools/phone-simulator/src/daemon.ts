@@ -38,7 +38,7 @@ function banner({ options: { state = 'device', model = 'Pixel 8', old } }: Phone
 
 /** Plays `adbd` on one connection from an ADB server. */
 export function serveDaemon(phone: PhoneState, socket: Socket): void {
-  const maxPayload = phone.options.old ? 4096 : 1024 * 1024;
+  const maxPayload = phone.options.packetBytes ?? (phone.options.old ? 4096 : 1024 * 1024);
   const streams = new Map<number, Stream>();
   let lastId = 0;
 

@@ -6,6 +6,8 @@ export interface PhoneOptions {
   model?: string;
   /** Like Android 5: no shell_v2, only 32-bit sizes, 4 KiB packets and no `sha256sum`. */
   old?: boolean;
+  /** Its largest packet, if not the usual one for its age. */
+  packetBytes?: number;
   /** Which `su` it has, if any. */
   su?: 'magisk' | 'aosp' | 'denies';
   /** Besides the owner. */

@@ -22,6 +22,8 @@ export interface FileSource {
   list(path: string): Promise<RemoteEntry[]>;
   /** `data` is only valid during the call. */
   read(path: string, onData: (data: Uint8Array) => void, signal?: AbortSignal): Promise<void>;
+  /** Small files whole, quicker than one by one. It leaves out any that `read` must deal with. */
+  readMany?(files: readonly RemoteEntry[], signal?: AbortSignal): Promise<Map<string, Uint8Array>>;
   /** The source's own SHA-256 of each path, leaving out those that it cannot give. */
   checksums(files: readonly RemoteEntry[], signal?: AbortSignal): Promise<Map<string, string>>;
 }

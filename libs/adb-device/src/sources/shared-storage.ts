@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { UnreadableError } from '../errors.js';
+import { DeviceError, UnreadableError } from '../errors.js';
 import type { Transport } from '../wire/connection.js';
 import { longestCommand, runShell } from '../wire/shell.js';
 import type { SyncClient, SyncStat } from '../wire/sync.js';
@@ -21,6 +21,38 @@ function toEntry(path: string, name: string, stat: SyncStat): RemoteEntry {
   return { name, path, type: typeOfMode(mode), size, sizeWraps, modifiedAt: dateOfSeconds(mtime) };
 }
 
+async function readMany(
+  sync: SyncClient,
+  files: readonly RemoteEntry[],
+  signal?: AbortSignal,
+): Promise<Map<string, Uint8Array>> {
+  const contents = new Map<string, Uint8Array>();
+  const room = Buffer.allocUnsafe(files.reduce((sum, file) => sum + file.size, 0));
+  let start = 0;
+  let end = 0;
+  const sink = {
+    onData(data: Buffer): void {
+      if (end + data.length > room.length) throw new DeviceError('REMOTE_CHANGED', 'A file grew.');
+      end += data.copy(room, end);
+    },
+    onEnd(path: string): void {
+      contents.set(path, room.subarray(start, end));
+      start = end;
+    },
+  };
+  try {
+    await sync.receive(
+      files.map((file) => file.path),
+      sink,
+      signal,
+    );
+  } catch (error) {
+    // Reading the rest one by one meets the same error, and pins it on the right file.
+    if (!(error instanceof DeviceError)) throw error;
+  }
+  return contents;
+}
+
 /** What the phone's shell user may read, through the sync protocol. */
 export function sharedStorage(transport: Transport, sync: SyncClient): FileSource {
   const run: RunShell = (args, options) => runShell(transport, args, options);
@@ -37,16 +69,17 @@ export function sharedStorage(transport: Transport, sync: SyncClient): FileSourc
     },
 
     async list(path) {
-      const entries = (await sync.list(path)).filter(({ name }) => name !== '.' && name !== '..');
+      const entries = (await sync.list(path)).filter(([name]) => name !== '.' && name !== '..');
       if (entries.length === 0) {
         // The protocol lists a folder that it cannot open as empty; only the shell tells.
         const check = await run(['ls', '-l', childPath(path, '')]);
         if (check.exitCode !== 0) throw complaintOf(path, check);
       }
-      return entries.map((entry) => toEntry(childPath(path, entry.name), entry.name, entry));
+      return entries.map(([name, stat]) => toEntry(childPath(path, name), name, stat));
     },
 
-    read: (path, onData, signal) => sync.receive(path, onData, signal),
+    read: (path, onData, signal) => sync.receive([path], { onData }, signal),
+    readMany: (files, signal) => readMany(sync, files, signal),
     checksums: (files, signal) => phoneChecksums(run, longestCommand(transport), files, signal),
   };
 }

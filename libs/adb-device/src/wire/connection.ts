@@ -14,6 +14,8 @@ export interface WaitOptions {
 }
 
 const PAUSE_AT_BYTES = 4 * 1024 * 1024;
+/** Shared by all connections, since each uses or copies its data before the next read. */
+const READ_BUFFER = Buffer.allocUnsafe(1024 * 1024);
 const GONE = /offline|not found|no device|unauthorized|still (connecting|authorizing)/;
 
 export function disconnected(cause?: unknown): DeviceError {
@@ -24,7 +26,10 @@ export function protocolError(expected: string): DeviceError {
   return new DeviceError('ADB_PROTOCOL', `The ADB server did not answer with ${expected}.`);
 }
 
-/** One socket to the ADB server, read in exact amounts. Payloads pass through without a copy. */
+/** Takes bytes that are valid only during the call, and says whether it has had all it wants. */
+export type Consumer = (data: Buffer) => boolean;
+
+/** One socket to the ADB server. */
 export class Connection {
   readonly #socket: Socket;
   readonly #chunks: Buffer[] = [];
@@ -32,14 +37,16 @@ export class Connection {
   #ended = false;
   #failure: Error | undefined;
   #wake: (() => void) | undefined;
+  #divert: ((data: Buffer) => void) | undefined;
 
-  private constructor(socket: Socket, timeout: number) {
-    this.#socket = socket;
-    socket.on('data', (chunk: Buffer) => {
-      this.#chunks.push(chunk);
-      if ((this.#buffered += chunk.length) > PAUSE_AT_BYTES) socket.pause();
-      this.#wake?.();
+  private constructor(address: ServerAddress, timeout: number) {
+    const callback = (length: number): boolean => this.#onData(READ_BUFFER.subarray(0, length));
+    const socket = connect({
+      ...address,
+      noDelay: true,
+      onread: { buffer: READ_BUFFER, callback },
     });
+    this.#socket = socket;
     socket.on('error', (cause) => (this.#failure ??= disconnected(cause)));
     socket.on('close', () => {
       this.#ended = true;
@@ -54,16 +61,28 @@ export class Connection {
   static async open(address: ServerAddress, options: WaitOptions = {}): Promise<Connection> {
     const { timeout = 60_000, signal } = options;
     signal?.throwIfAborted();
-    const socket = connect({ ...address, noDelay: true });
+    const connection = new Connection(address, timeout);
+    const socket = connection.#socket;
     try {
       await once(socket, 'connect');
     } catch (cause) {
       const message = `No ADB server answers on ${address.host}:${address.port}.`;
       throw new DeviceError('ADB_SERVER_FAILED', message, { cause });
     }
-    const connection = new Connection(socket, timeout);
     socket.once('close', connection.closeOn(signal));
     return connection;
+  }
+
+  /** Returning false pauses the socket. */
+  #onData(data: Buffer): boolean {
+    if (this.#divert) {
+      this.#divert(data);
+      return true;
+    }
+    this.#chunks.push(Buffer.from(data));
+    this.#buffered += data.length;
+    this.#wake?.();
+    return this.#buffered < PAUSE_AT_BYTES;
   }
 
   get isOpen(): boolean {
@@ -122,6 +141,25 @@ export class Connection {
     }
     this.#buffered -= chunk.length;
     return chunk;
+  }
+
+  /** The fast way to read the rest of an answer: no copy is made, and no promise for each piece. */
+  async pump(consume: Consumer): Promise<void> {
+    let finished = false;
+    for (const chunk of this.#chunks.splice(0)) finished ||= consume(chunk);
+    this.#buffered = 0;
+    this.#divert = (data) => {
+      try {
+        finished ||= consume(data);
+        if (finished) this.#wake?.();
+      } catch (error) {
+        this.close(error as Error);
+      }
+    };
+    this.#socket.resume();
+    while (!finished && !this.#ended) await this.#wait();
+    this.#divert = undefined;
+    if (!finished) throw this.#failure ?? disconnected();
   }
 
   /** Hands the next `length` bytes to `onData`, in the pieces in which they arrive. */

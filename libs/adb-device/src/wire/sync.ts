@@ -1,5 +1,6 @@
 import { DeviceError, UnreadableError } from '../errors.js';
 import { type Connection, protocolError, type Transport } from './connection.js';
+import { fileDecoder, type FileSink } from './file-decoder.js';
 
 export const MAX_DATA_BYTES = 64 * 1024;
 const MAX_PATH_BYTES = 1024;
@@ -58,7 +59,7 @@ function pathRequest(id: string, path: string): Buffer {
 
 async function readFailure(connection: Connection, header: Buffer): Promise<string> {
   const length = header.readUInt32LE(4);
-  if (idOf(header) !== 'FAIL' || length > MAX_DATA_BYTES) throw protocolError('file data');
+  if (idOf(header) !== 'FAIL' || length > MAX_DATA_BYTES) throw protocolError('OKAY or FAIL');
   return (await connection.read(length)).toString();
 }
 
@@ -99,35 +100,30 @@ export class SyncClient {
   }
 
   /** A folder that cannot be read gives no entries, just as an empty one may. */
-  list(path: string): Promise<(SyncStat & { name: string })[]> {
+  list(path: string): Promise<[name: string, stat: SyncStat][]> {
     const [id, entryId, layout] = this.transport.features.has('ls_v2')
       ? ['LIS2', 'DNT2', V2]
       : ['LIST', 'DENT', V1];
     return this.#use(async (connection) => {
       await connection.write(pathRequest(id, path));
-      const entries: (SyncStat & { name: string })[] = [];
+      const entries: [string, SyncStat][] = [];
       while (entries.length <= MAX_FOLDER_ENTRIES) {
         const reply = await connection.read(layout.length + 4);
         if (idOf(reply) === 'DONE') return entries;
         const nameLength = reply.readUInt32LE(layout.length);
         if (idOf(reply) !== entryId || nameLength > MAX_PATH_BYTES) throw protocolError(entryId);
         const name = (await connection.read(nameLength)).toString();
-        entries.push({ ...layout.parse(reply), name });
+        entries.push([name, layout.parse(reply)]);
       }
       throw new UnreadableError(path, `it has over ${MAX_FOLDER_ENTRIES} entries`);
     });
   }
 
-  receive(path: string, onData: (data: Buffer) => void, signal?: AbortSignal): Promise<void> {
+  /** Asks for all the files at once, so that only the first costs a round trip. */
+  receive(paths: readonly string[], sink: FileSink, signal?: AbortSignal): Promise<void> {
     return this.#use(async (connection) => {
-      await connection.write(pathRequest('RECV', path));
-      for (;;) {
-        const header = await connection.read(8);
-        const id = idOf(header);
-        if (id === 'DONE') return;
-        if (id !== 'DATA') throw new UnreadableError(path, await readFailure(connection, header));
-        await connection.relay(header.readUInt32LE(4), onData);
-      }
+      await connection.write(Buffer.concat(paths.map((path) => pathRequest('RECV', path))));
+      await connection.pump(fileDecoder(paths, sink));
     }, signal);
   }
 
