@@ -1,4 +1,11 @@
-import type { PageMetadata, QueryOperation, QueryOptions, QueryRow, RecordId } from './query.js';
+import type {
+  PageMetadata,
+  QueryOperation,
+  QueryOptions,
+  QueryRow,
+  RecordId,
+  TableMetadata,
+} from './query.js';
 
 /** What a client sends over WebSocket or MQTT. */
 export interface RealtimeRequest {
@@ -33,9 +40,11 @@ export type RealtimeErrorCode =
   | 'auth_error'
   | 'meta_error'
   | 'invalid_subscription'
-  // For wakit's limits.
+  // wakit's own.
   | 'rate_limit_exceeded'
-  | 'too_many_subscriptions';
+  | 'too_many_subscriptions'
+  | 'service_unavailable'
+  | 'session_ended';
 
 export interface RealtimeErrorBody {
   code: RealtimeErrorCode;
@@ -50,7 +59,13 @@ export interface RealtimeResponse {
   type: 'response' | 'pong';
   success?: boolean;
   data?: unknown;
-  metadata?: Partial<PageMetadata> & { ignored_keys?: string[] };
+  metadata?: Partial<PageMetadata> & {
+    ignored_keys?: string[];
+    /** For `meta`, whose `data` only names the columns. */
+    table?: TableMetadata;
+    /** The write had been applied already, and this is its first answer again. */
+    duplicate?: true;
+  };
   error?: RealtimeErrorBody;
   timestamp: string;
 }

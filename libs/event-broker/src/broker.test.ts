@@ -93,6 +93,16 @@ describe('publishing', () => {
     await expect.poll(() => seen).toEqual({ here: false, there: true });
   });
 
+  it('can leave out its own events, which then take no room in the queue', async () => {
+    const provider = memoryProvider();
+    const here = await startBroker({ provider, workers: 1, queueSize: 0 });
+    const seen = [];
+    await here.subscribe('*', (event) => seen.push(event.payload), { remoteOnly: true });
+    await publishAll(here, 'a', range(5));
+    await (await startBroker({ provider })).publish({ type: 'a', payload: 'there' });
+    await expect.poll(() => seen).toEqual(['there']);
+  });
+
   it('bounds the memory store by bytes too', async () => {
     const broker = await startBroker({ provider: memoryProvider({ maxBytes: 25_000 }) });
     await publishAll(

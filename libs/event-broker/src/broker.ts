@@ -7,7 +7,7 @@ import {
   type Outcome,
   type Subscriber,
 } from './dispatcher.js';
-import { BrokerError, wholeNumber } from './errors.js';
+import { BrokerError, invalidOption, wholeNumber } from './errors.js';
 import { createEvent, type EventDraft } from './events.js';
 import {
   type BrokerOptions,
@@ -46,6 +46,7 @@ export interface BrokerStats {
 
 interface Member extends Subscriber {
   group: string | undefined;
+  remoteOnly: boolean;
   leave: AbortController;
 }
 
@@ -85,7 +86,7 @@ export class EventBroker {
   async publish<Payload>(draft: EventDraft<Payload>): Promise<BrokerEvent<Payload>> {
     if (!this.#running) throw notRunning();
     const event = createEvent(draft, this.#settings.instanceId);
-    const listeners = this.#listenersOf(event);
+    const listeners = this.#listenersOf(event).filter(({ remoteOnly }) => !remoteOnly);
     const queued = listeners.length > 0 && this.#settings.mode === 'async';
     if (queued) this.#pool.reserve();
     this.#tasks.begin();
@@ -115,12 +116,14 @@ export class EventBroker {
   ): Promise<EventSubscription> {
     if (this.#stopped) throw notRunning();
     checkPattern(pattern);
+    if (options.remoteOnly && options.group) throw invalidOption('remoteOnly', 'it or a group');
     const { retry } = this.#settings;
     const member: Member = {
       pattern,
       handler: handler as EventHandler,
       retry: { ...retry, retries: wholeNumber('retries', options.retries ?? retry.retries, 0) },
       group: groupName(options.group),
+      remoteOnly: options.remoteOnly ?? false,
       leave: new AbortController(),
     };
     const unsubscribe = async (): Promise<void> => {

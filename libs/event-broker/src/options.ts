@@ -23,6 +23,8 @@ export interface BrokerOptions {
 export interface SubscribeOptions {
   /** One member of the group handles each event. `true` is the group `resolvespec-workers`. */
   group?: string | true;
+  /** Leaves out what this broker published itself. Not for groups. */
+  remoteOnly?: boolean;
   /** Replaces the broker's number of retries. */
   retries?: number;
 }

@@ -1,0 +1,11 @@
+export type { QueryRow, RecordId, TableMetadata } from '@wakit/contracts';
+export { createClient } from './body-client.js';
+export { QueryClientError, type QueryClientErrorCode } from './errors.js';
+export { createHeaderClient } from './header-client.js';
+export type { HttpOptions } from './http.js';
+export type { LiveOptions, LiveState } from './live/link.js';
+export { createLiveClient, type LiveClient, type LiveTable } from './live/live-client.js';
+export type { Listener, RowChange, Subscription } from './live/subscriptions.js';
+export type { Filter, Preload, Query, Selection, Shape } from './query.js';
+export type { Changes, Many, One, Selected } from './rows.js';
+export type { CallOptions, Client, Located, Page, Table, TableOptions } from './table.js';
