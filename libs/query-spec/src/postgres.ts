@@ -1,0 +1,1 @@
+export { openPostgres, type PostgresOptions } from './database/postgres/postgres-database.js';
