@@ -1,4 +1,5 @@
 import type { Instant, TimeZone } from '@wakit/contracts';
+import { remember } from './remember.js';
 
 const DAY = 86_400_000;
 const TWO_DIGITS = Array.from({ length: 60 }, (_, value) => String(value).padStart(2, '0'));
@@ -18,33 +19,25 @@ export interface Reading {
   offset: string;
 }
 
-/** Writes times in one zone. Messages come in order, so it remembers the last day and offset. */
-export class Clock {
-  #day = NaN;
-  #date = '';
-  #offset = NaN;
-  #offsetText = '';
+const dateOfDay = remember((day: number) => new Date(day * DAY).toISOString().slice(0, -14));
 
+const offsetText = remember(
+  (minutes: number) => (minutes < 0 ? '-' : '+') + MINUTES_OF_DAY[Math.abs(minutes)],
+);
+
+/** Writes times in one zone, without a `Date` for each. */
+export class Clock {
   constructor(readonly zone: TimeZone) {}
 
   read(instant: Instant): Reading {
     const offset = this.zone.offsetAt(instant);
-    if (offset !== this.#offset) {
-      this.#offset = offset;
-      const size = MINUTES_OF_DAY[Math.floor(Math.abs(offset) / 60_000)];
-      this.#offsetText = `${offset < 0 ? '-' : '+'}${size}`;
-    }
     const day = Math.floor((instant + offset) / DAY);
-    if (day !== this.#day) {
-      this.#day = day;
-      this.#date = new Date(day * DAY).toISOString().slice(0, -14);
-    }
     const second = Math.floor((instant + offset - day * DAY) / 1000);
     return {
-      date: this.#date,
+      date: dateOfDay(day),
       time: MINUTES_OF_DAY[Math.floor(second / 60)] ?? '',
       seconds: TWO_DIGITS[second % 60] ?? '',
-      offset: this.#offsetText,
+      offset: offsetText(Math.trunc(offset / 60_000)),
     };
   }
 

@@ -50,6 +50,7 @@ export class ExportJob {
       if (++this.records % PROGRESS_STEP === 0) this.#onProgress?.(this.records, total);
       yield record;
     }
+    this.#onProgress?.(this.records, this.records);
   }
 
   /** A call has no sender or message type, so a filter on either leaves calls out. */

@@ -15,7 +15,7 @@ export interface TextExportOptions {
   records?: ExportRecords;
   /** Between the cells of a CSV export; by default a comma. */
   delimiter?: ',' | ';';
-  /** `total` counts every message of the chosen chats, so a narrower filter ends early. */
+  /** `total` is an estimate until the last call, which gives the number of records twice. */
   onProgress?: (done: number, total: number) => void;
   /** Told of whatever the format could not hold in full. */
   onWarning?: (warning: string) => void;

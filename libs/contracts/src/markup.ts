@@ -122,3 +122,14 @@ export function parseMarkup(text: string, mentions?: readonly Party[]): MarkupNo
   if (done < text.length) list.nodes.push(text.slice(done));
   return joinText(list.nodes);
 }
+
+function plainText(node: MarkupNode): string {
+  if (typeof node === 'string') return node;
+  if (node.kind === 'mention') return `@${node.label}`;
+  return 'children' in node ? node.children.map(plainText).join('') : node.text;
+}
+
+/** The words alone, for a preview that shows no styles. */
+export function withoutMarkup(text: string, mentions?: readonly Party[]): string {
+  return MAY_HOLD_MARKUP.test(text) ? parseMarkup(text, mentions).map(plainText).join('') : text;
+}

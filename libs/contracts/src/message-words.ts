@@ -229,5 +229,7 @@ export function colourIndex(name: string): number {
 /** Up to two letters for an avatar, or `#` for a name that has none. */
 export function initials(name: string): string {
   const letters = name.slice(0, 100).match(/(?<![\p{L}\p{M}'’])\p{L}/gu) ?? ['#'];
-  return letters.slice(0, 2).join('').toUpperCase();
+  // Two Arabic letters would join into a word.
+  const count = /\p{sc=Arabic}/u.test(letters[0]) ? 1 : 2;
+  return letters.slice(0, count).join('').toUpperCase();
 }

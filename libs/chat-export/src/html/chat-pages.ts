@@ -13,22 +13,32 @@ import {
   partyLabel,
   senderLabel,
   typeNotice,
+  withoutMarkup,
 } from '@wakit/contracts';
 import { atTime } from '../annotations.js';
 import type { Reading } from '../clock.js';
+import { remember } from '../remember.js';
 import { messageText } from '../text.js';
 import { chatFrame, dayName } from './frames.js';
 import { ITEM_LENGTH, label, PageSeries } from './page-series.js';
 import * as parts from './parts.js';
 import type { Site } from './site.js';
 
+// Entities keep most messages within Latin-1, which is much quicker to encode.
 const STATUS_MARKS: Readonly<Record<MessageStatus, string>> = {
   unsent: ' · not sent',
-  sent: ' ✓',
-  delivered: ' ✓✓',
-  read: ' <u>✓✓</u>',
-  played: ' <u>✓✓</u>',
+  sent: ' &check;',
+  delivered: ' &check;&check;',
+  read: ' <u>&check;&check;</u>',
+  played: ' <u>&check;&check;</u>',
 };
+
+const dayHeading = remember(
+  (date: string | null) => `<h2>${date ? dayName(date) : 'No date'}</h2>`,
+);
+const authorLine = remember(
+  (name: string) => `<bdi class="c${colourIndex(name)}">${label(name)}</bdi>`,
+);
 
 /** The days and the number of messages on one page. */
 export interface PageSpan {
@@ -83,7 +93,7 @@ export class ChatPages {
     let html = '';
     const date = time && time.date;
     if (date !== this.#lastDate) {
-      html = `<h2>${date ? dayName(date) : 'No date'}</h2>\n`;
+      html = dayHeading(date);
       this.#lastDate = date;
       this.#lastSender = undefined;
     }
@@ -106,8 +116,7 @@ export class ChatPages {
     this.#lastSender = sender;
     const opening = `<div class="${side} f" id="m${row}">`;
     if (message.from_me || message.sender === message.chat) return opening;
-    const name = senderLabel(message);
-    return `${opening}<bdi class="c${colourIndex(name)}">${label(name)}</bdi>`;
+    return opening + authorLine(senderLabel(message));
   }
 
   #content(message: ArchivedMessage, mediaAddress: string | null): string {
@@ -123,8 +132,9 @@ export class ChatPages {
     const notice = typeNotice(message);
     if (notice) html += `<p class="aside">${notice}</p>`;
     if (message.deleted) {
-      const words = describeDeletion(message.deleted) + atTime(message.deleted.timestamp, job);
-      html += `<p class="aside">⊘ ${escapeHtml(words)}</p>`;
+      const when = atTime(message.deleted.timestamp, job);
+      html += `<p class="aside">⊘ ${escapeHtml(describeDeletion(message.deleted))}</p>`;
+      if (when) html += `<small>${when}</small>`;
     }
     if (message.text) html += parts.textHtml(message.text, message.mentions);
     if (message.poll) html += parts.pollHtml(message.poll);
@@ -143,7 +153,8 @@ export class ChatPages {
       ? this.site.links.attribute(quote.target, this.chat.id, this.#series.page)
       : '';
     // With the original a click away, the start of it is enough.
-    const text = quote.target ? clipText(describeQuote(quote), 2000) : describeQuote(quote);
+    const words = describeQuote(quote);
+    const text = quote.target ? clipText(withoutMarkup(words), 400) : words;
     return `<a class="q c${colourIndex(author)}"${link}><bdi>${label(author)}</bdi><span dir="auto">${escapeHtml(text)}</span></a>`;
   }
 

@@ -12,9 +12,10 @@ const MONTHS =
 const SECTIONS = { index: 'Chats', calls: 'Calls', remnants: 'Remnants', sources: 'Sources' };
 export type Section = keyof typeof SECTIONS;
 
-/** `2021-08-06` as `6 August 2021`. */
-export function dateName(date: string): string {
-  return `${Number(date.slice(-2))} ${MONTHS[Number(date.slice(-5, -3)) - 1]} ${date.slice(0, -6)}`;
+/** `2021-08-06` as `6 August 2021`, or with only so many letters of the month. */
+export function dateName(date: string, letters?: number): string {
+  const month = MONTHS[Number(date.slice(-5, -3)) - 1]?.slice(0, letters);
+  return `${Number(date.slice(-2))} ${month} ${date.slice(0, -6)}`;
 }
 
 export function dayName(date: string): string {

@@ -20,7 +20,7 @@ export interface ChatEntry {
 
 function spanWords({ firstDate, lastDate }: PageSpan): string {
   if (!firstDate || !lastDate) return 'No dates';
-  const [first, last] = [dateName(firstDate), dateName(lastDate)];
+  const [first, last] = [dateName(firstDate, 3), dateName(lastDate, 3)];
   return first === last ? first : `${first} – ${last}`;
 }
 

@@ -66,7 +66,8 @@ export class MediaWriter {
     if (!attachmentOf(message)) return this.#thumbnail(message, media);
     const shown = address ? this.#player(message, address) : '';
     let html = shown || this.#thumbnail(message, media) + fileCard(message, media, address);
-    if (shown && media.view_once) html += '<small>View once</small>';
+    if (shown && (media.view_once || message.type === 'audio'))
+      html += `<small>${mediaFacts(media)}</small>`;
     if (media.mismatch) html += `<div class="note"><b>Warning: ${MISMATCH_WORDS}</b></div>`;
     if (media.transcript) html += `<p class="aside" dir="auto">${escapeHtml(media.transcript)}</p>`;
     return html;

@@ -1,0 +1,3 @@
+export * from './connection.js';
+export * from './listings.js';
+export * from './messages.js';
