@@ -1,0 +1,72 @@
+import { printJson } from '@wakit/cli-kit';
+import { errorCode, errorMessage, WakitError } from '@wakit/contracts';
+import type { Command } from 'commander';
+import { CLI_FILE, type Connection, type ConnectionFlags, readConnection } from './settings.js';
+
+interface Refusal {
+  error?: string;
+  message?: string;
+  remedy?: string;
+}
+
+const LOGIN_REMEDY = `Give --auth-key, set WHATSHOOKED_AUTH_KEY, or put "auth_key" in ${CLI_FILE}.`;
+
+/** The server that a management command talks to, and the form in which it prints. */
+export class Api {
+  readonly #connection: Connection;
+  readonly wantsJson: boolean;
+
+  constructor(command: Command) {
+    const flags = command.optsWithGlobals<ConnectionFlags & { json?: boolean }>();
+    this.#connection = readConnection(flags);
+    this.wantsJson = flags.json === true;
+  }
+
+  get server(): string {
+    return this.#connection.server;
+  }
+
+  get<T>(path: string): Promise<T> {
+    return this.#request(path, {});
+  }
+
+  post<T>(path: string, body: object, headers: Record<string, string> = {}): Promise<T> {
+    if (body instanceof FormData) return this.#request(path, { method: 'POST', body }, headers);
+    const init = { method: 'POST', body: JSON.stringify(body) };
+    return this.#request(path, init, { ...headers, 'content-type': 'application/json' });
+  }
+
+  /** Prints a result as JSON if that was asked for, and else with `show`. */
+  print<T>(result: T, show: (result: T) => void): void {
+    if (this.wantsJson) printJson(result);
+    else show(result);
+  }
+
+  async #request<T>(path: string, init: RequestInit, extra?: Record<string, string>): Promise<T> {
+    const { server, authKey, username, password = '' } = this.#connection;
+    const headers = { ...extra };
+    if (authKey) headers['x-api-key'] = authKey;
+    if (username) {
+      headers.authorization = `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
+    }
+    const response = await fetch(server + path, { ...init, headers, redirect: 'manual' }).catch(
+      (error: Error) => {
+        const reason = errorCode(error.cause) ?? errorMessage(error.cause ?? error);
+        throw new WakitError('SERVER_UNREACHABLE', `Could not reach ${server}: ${reason}.`, {
+          remedy: 'Start it with "wakit-hooks serve", or name another with --server.',
+        });
+      },
+    );
+    const answer = (await response.json().catch(() => undefined)) as (T & Refusal) | undefined;
+    if (response.ok && answer) return answer;
+    const { status } = response;
+    throw new WakitError(
+      answer?.error?.toUpperCase() ?? 'BAD_ANSWER',
+      answer?.message ?? `${server} answered ${status}, and not as a hook server does.`,
+      {
+        kind: status >= 400 && status < 500 && status !== 422 ? 'usage' : 'unexpected',
+        remedy: status === 401 ? LOGIN_REMEDY : answer?.remedy,
+      },
+    );
+  }
+}

@@ -1,0 +1,183 @@
+import { examples, inform, integerBetween, print, printTable, repeatable } from '@wakit/cli-kit';
+import { WakitError } from '@wakit/contracts';
+import type { Exchange, PublicHook } from '@wakit/webhook-hooks';
+import type { Command } from 'commander';
+import { Api } from '../client/api.js';
+import { ask, commaList, required } from '../client/ask.js';
+
+interface AddFlags {
+  id?: string;
+  url?: string;
+  name?: string;
+  description?: string;
+  method?: string;
+  header?: string[];
+  secret?: string;
+  events?: string[];
+  accounts?: string[];
+  chats?: string[];
+}
+
+interface Saved {
+  id: string;
+  secret?: string;
+}
+
+function parseHeader(line: string): [string, string] {
+  const [, name, value = ''] = /^([^:]+):(.*)$/s.exec(line) ?? [];
+  if (name) return [name.trim(), value];
+  throw new WakitError('INVALID_HOOK', 'Write a header as "Name: value".', { kind: 'usage' });
+}
+
+function showSecret(secret: string | undefined): void {
+  if (secret) print(`Its signing secret, shown only now: ${secret}`);
+}
+
+async function list(_flags: unknown, command: Command): Promise<void> {
+  const api = new Api(command);
+  api.print(await api.get<PublicHook[]>('/api/hooks'), (hooks) => {
+    if (hooks.length === 0)
+      return inform('There are no hooks. Add one with "wakit-hooks hooks add".');
+    printTable(
+      ['ID', 'NAME', 'STATE', 'SIGNED', 'EVENTS', 'URL'],
+      hooks.map((hook) => [
+        hook.id,
+        hook.name,
+        hook.active ? 'active' : 'inactive',
+        hook.signed ? 'yes' : 'no',
+        hook.events?.join() || 'message.received',
+        hook.url,
+      ]),
+    );
+  });
+}
+
+async function add({ header = [], ...flags }: AddFlags, command: Command): Promise<void> {
+  const api = new Api(command);
+  const url = await required(flags.url, '--url', "The hook's URL");
+  if (flags.url === undefined) {
+    flags.id ??= await ask('Its id (empty: make one up)');
+    flags.name ??= await ask('Its name (optional)');
+  }
+  const headers = Object.fromEntries(header.map(parseHeader));
+  api.print(
+    await api.post<Saved>('/api/hooks/add', { ...flags, url, headers }),
+    ({ id, secret }) => {
+      print(`Added the hook ${id}.`);
+      showSecret(secret);
+    },
+  );
+}
+
+async function test(id: string | undefined, _flags: unknown, command: Command): Promise<void> {
+  const api = new Api(command);
+  const ids = id
+    ? [id]
+    : (await api.get<PublicHook[]>('/api/hooks'))
+        .filter((hook) => hook.active)
+        .map((hook) => hook.id);
+  if (ids.length === 0)
+    throw new WakitError('NO_HOOKS', 'There is no active hook.', { kind: 'usage' });
+  const results = await Promise.all(
+    ids.map(async (id) => ({ id, ...(await api.post<Exchange>('/api/hooks/test', { id })) })),
+  );
+  api.print(results, () => {
+    for (const { id, request, response, duration_ms, error } of results) {
+      const outcome = error
+        ? `failed: ${error}`
+        : `answered ${response?.status} in ${duration_ms} ms`;
+      print(`${id}: ${request.method} ${request.url} ${outcome}`);
+    }
+  });
+  if (results.some(({ error }) => error)) {
+    throw new WakitError('TEST_FAILED', 'The sample event was not delivered to every hook.', {
+      remedy: 'Check that the hook is running. "wakit-hooks listen" is one to try with.',
+    });
+  }
+}
+
+function addChange(
+  hooks: Command,
+  name: string,
+  description: string,
+  change: { route: string; fields?: object; done: string },
+): void {
+  hooks
+    .command(name)
+    .description(description)
+    .argument('<id>', 'the hook')
+    .addHelpText('after', examples(`wakit-hooks hooks ${name} example`))
+    .action(async (id: string, _flags, command: Command) => {
+      const api = new Api(command);
+      const result = await api.post(`/api/hooks/${change.route}`, { id, ...change.fields });
+      api.print(result, () => print(`${change.done} the hook ${id}.`));
+    });
+}
+
+export function hooksCommands(program: Command): void {
+  const hooks = program
+    .command('hooks')
+    .description('list, add, test and remove hooks')
+    .addHelpText(
+      'after',
+      examples('wakit-hooks hooks', 'wakit-hooks hooks add --url https://example.com/in'),
+    );
+  hooks
+    .command('list', { isDefault: true })
+    .description('list the hooks')
+    .addHelpText('after', examples('wakit-hooks hooks list --json'))
+    .action(list);
+  hooks
+    .command('add')
+    .description('add a hook; asks on a terminal if --url is missing')
+    .option('--url <url>', 'where to deliver')
+    .option('--id <id>', 'its id (default: made up)')
+    .option('--name <name>', 'its name')
+    .option('--description <text>', 'what it is for')
+    .option('--method <method>', 'the HTTP method (default: POST)')
+    .option('--header <line>', 'a header as "Name: value"; may be repeated', repeatable)
+    .option('--secret <secret>', 'its signing secret (default: a new one)')
+    .option('--events <names>', 'the events it gets (default: message.received)', commaList)
+    .option('--accounts <ids>', 'only from these accounts', commaList)
+    .option('--chats <jids>', 'only from these chats', commaList)
+    .addHelpText(
+      'after',
+      examples("wakit-hooks hooks add --id crm --url https://example.com/in --events 'message.*'"),
+    )
+    .action(add);
+  hooks
+    .command('test')
+    .description('send a sample event to one hook, or to all that are active')
+    .argument('[id]', 'the hook')
+    .addHelpText('after', examples('wakit-hooks hooks test example'))
+    .action(test);
+  hooks
+    .command('rotate')
+    .description('give a hook a new signing secret')
+    .argument('<id>', 'the hook')
+    .option(
+      '--overlap-hours <hours>',
+      'how long the old one signs too',
+      integerBetween(0, 8760),
+      24,
+    )
+    .addHelpText('after', examples('wakit-hooks hooks rotate example --overlap-hours 48'))
+    .action(async (id: string, flags: { overlapHours: number }, command: Command) => {
+      const api = new Api(command);
+      const body = { id, overlap_hours: flags.overlapHours };
+      api.print(await api.post<Saved>('/api/hooks/rotate', body), ({ secret }) =>
+        showSecret(secret),
+      );
+    });
+  addChange(hooks, 'disable', 'stop giving a hook events', {
+    route: 'update',
+    fields: { active: false },
+    done: 'Disabled',
+  });
+  addChange(hooks, 'enable', 'give it events again', {
+    route: 'update',
+    fields: { active: true },
+    done: 'Enabled',
+  });
+  addChange(hooks, 'remove', 'remove a hook', { route: 'remove', done: 'Removed' });
+}

@@ -1,0 +1,108 @@
+import {
+  createAuthenticator,
+  createLogger,
+  createServer,
+  type Logger,
+  type Server,
+} from '@wakit/server-kit';
+import { Accounts } from './accounts/accounts.js';
+import type { GatewayConfig } from './config.js';
+import { backgroundErrorLogger, type Core, type CoreOptions, createCore } from './core.js';
+import { addMetrics, logEvents } from './events/observe.js';
+import { addRoutes } from './routes/index.js';
+import { mediaBodyLimit } from './routes/send.js';
+import { applyDeclared } from './storage/declared.js';
+import { startHousekeeping } from './storage/housekeeping.js';
+import { openStorage } from './storage/open.js';
+
+const ADMIN = { user_id: 'admin', roles: ['admin'] };
+
+export interface GatewayOptions extends CoreOptions {
+  logger?: Logger;
+}
+
+export interface Gateway extends Core {
+  readonly accounts: Accounts;
+  /** Add routes before `start`. Stopping it stops the whole gateway. */
+  readonly server: Server;
+  /** Listens, connects the accounts and begins to deliver. Gives the listeners' URLs. */
+  start(): Promise<string[]>;
+  stop(): Promise<void>;
+}
+
+function createHttpServer({ config, log }: Core): Promise<Server> {
+  const { auth_key: key, username, password } = config.server;
+  return createServer({
+    name: 'wakit-hooks',
+    settings: config.server,
+    logger: log,
+    authenticate: createAuthenticator({
+      api_keys: key ? [{ key, ...ADMIN }] : [],
+      users: username && password ? [{ username, password, ...ADMIN }] : [],
+    }),
+    anonymous: ADMIN,
+    basicChallenge: username !== undefined,
+    maxRequestBytes: (request) => mediaBodyLimit(request, config.max_media_bytes),
+  });
+}
+
+async function applyConfig({ config, storage, webhooks, registry }: Core): Promise<void> {
+  await applyDeclared(storage.db, 'hook', config.hooks, {
+    save: (hook) => webhooks.hooks.save(hook, { replace: true }),
+    remove: (id) => webhooks.hooks.remove(id),
+  });
+  await applyDeclared(storage.db, 'account', config.whatsapp, {
+    save: (account) => registry.save(account, { replace: true }),
+    remove: (id) => registry.remove(id),
+  });
+  await registry.reload();
+}
+
+async function assemble(core: Core): Promise<Gateway> {
+  const { storage, broker, webhooks } = core;
+  const server = await createHttpServer(core);
+  await applyConfig(core);
+  const accounts = new Accounts(core);
+  server.onStopped(() => storage.close());
+  server.onStopped(() => broker.stop());
+  server.onStopped(async () => void (await Promise.all([webhooks.stop(), accounts.stop()])));
+
+  const gateway: Gateway = {
+    ...core,
+    accounts,
+    server,
+    async start() {
+      await logEvents(core);
+      await broker.start();
+      // Listening comes first: a server that may not listen must not connect to anything.
+      const urls = await server.start();
+      await Promise.all([accounts.start(), webhooks.start()]);
+      const housekeeping = startHousekeeping(core);
+      server.onStopped(() => housekeeping.stop());
+      return urls;
+    },
+    stop: () => server.stop(),
+  };
+  server.addProbes();
+  server.addAdminRoutes();
+  server.addReadinessCheck('database', () => storage.db.query('SELECT 1'));
+  addMetrics(server.metrics, core, accounts);
+  await addRoutes(gateway);
+  return gateway;
+}
+
+/** Opens the database and prepares the hook server. Call `stop` even if `start` fails. */
+export async function createGateway(
+  config: GatewayConfig,
+  { logger, ...options }: GatewayOptions = {},
+): Promise<Gateway> {
+  const log = logger ?? createLogger({ level: config.log_level });
+  const onError = backgroundErrorLogger(log);
+  const storage = await openStorage(config, onError);
+  try {
+    return await assemble(createCore({ config, log, storage, onError }, options));
+  } catch (error) {
+    await storage.close();
+    throw error;
+  }
+}
