@@ -1,0 +1,67 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { isolatedEnv, LAUNCHERS, tempFolder, waitFor } from '@wakit/test-support';
+import Database from 'better-sqlite3';
+
+export const SHOP = `
+  CREATE TABLE customers (id INTEGER PRIMARY KEY, name TEXT NOT NULL, card TEXT, password TEXT);
+  CREATE TABLE orders (
+    id INTEGER PRIMARY KEY, customer_id INTEGER REFERENCES customers (id), item TEXT, total INTEGER);
+  CREATE TABLE products (id INTEGER PRIMARY KEY, name TEXT);
+  CREATE TABLE audit (id INTEGER PRIMARY KEY, note TEXT);
+  INSERT INTO customers VALUES (1, 'Ann', '4111-1234', 'a'), (2, 'Bo', '5500-9876', 'b');
+  INSERT INTO orders VALUES (1, 1, 'tea', 5), (2, 1, 'pot', 30), (3, 2, 'cup', 8), (4, 1, 'void', 0);
+  INSERT INTO products VALUES (1, 'tea');
+`;
+
+export function sqliteFile(script = SHOP) {
+  const path = join(tempFolder(), 'café shop.db');
+  new Database(path).exec(script).close();
+  return path;
+}
+
+export function configFile(config) {
+  const path = join(tempFolder(), 'api.json');
+  writeFileSync(path, JSON.stringify(config));
+  return path;
+}
+
+/** Runs the real `wakit-api serve` on a free port. The caller stops it. */
+export async function startApi(args, env = {}) {
+  const child = spawn(process.execPath, [LAUNCHERS['wakit-api'], 'serve', '--port', '0', ...args], {
+    cwd: tempFolder(),
+    env: { ...isolatedEnv(), ...env },
+  });
+  const output = { stdout: '', stderr: '' };
+  child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
+  child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
+  const closed = once(child, 'close');
+  const url = await waitFor('wakit-api to start', () => {
+    if (child.exitCode !== null) throw new Error(`wakit-api exited early:\n${output.stderr}`);
+    return /^Serving .* at (http\S+).*\n/m.exec(output.stdout)?.[1];
+  });
+
+  async function call(path, { key, json, headers, method = json ? 'POST' : 'GET' } = {}) {
+    const response = await fetch(url + path, {
+      method,
+      headers: {
+        ...(key && { 'x-api-key': key }),
+        ...(json && { 'content-type': 'application/json' }),
+        ...headers,
+      },
+      body: json && JSON.stringify(json),
+    });
+    const isJson = response.headers.get('content-type')?.includes('json');
+    const body = await (isJson ? response.json() : response.text());
+    return { status: response.status, headers: Object.fromEntries(response.headers), body };
+  }
+
+  /** Gives the exit code. */
+  async function stop() {
+    child.kill('SIGTERM');
+    return (await closed)[0];
+  }
+  return { url, output, call, stop };
+}
