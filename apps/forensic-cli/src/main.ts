@@ -4,6 +4,7 @@ import { registerAcquire } from './commands/acquire.js';
 import { registerDecrypt } from './commands/decrypt.js';
 import { registerDevices } from './commands/devices.js';
 import { registerEncrypt } from './commands/encrypt.js';
+import { registerExport } from './commands/export.js';
 import { registerImport } from './commands/import.js';
 import { registerInspect } from './commands/inspect.js';
 import { registerKeys } from './commands/keys.js';
@@ -15,6 +16,7 @@ import {
 } from './commands/reading.js';
 import { registerReport } from './commands/report.js';
 import { registerVerify } from './commands/verify.js';
+import { registerGuidedFlow } from './guided/register.js';
 
 const program = new Command('wakit-forensic').description(
   'Turn WhatsApp backups into a verified, searchable archive.',
@@ -26,6 +28,7 @@ await runProgram(program, new URL('../package.json', import.meta.url), [
   registerAcquire,
   registerImport,
   registerSearch,
+  registerExport,
   registerOverviews,
   registerDiff,
   registerSeal,
@@ -35,4 +38,5 @@ await runProgram(program, new URL('../package.json', import.meta.url), [
   registerKeys,
   registerVerify,
   registerReport,
+  registerGuidedFlow,
 ]);

@@ -85,6 +85,8 @@ it('exposes a wholly rewritten log only against a hash noted earlier', async () 
   expect(await problemsOf(folder, hash.toUpperCase())).toEqual([]);
 
   rmSync(log);
+  await expect(appendCustody(folder, step())).rejects.toThrow(/without its custody log/);
+  rmSync(join(folder, 'SHA256SUMS'));
   write(first, 'forged');
   await appendCustody(folder, step({ outputs: [{ path: folder }] }));
   expect(await problemsOf(folder)).toEqual([]);

@@ -1,5 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { basename, relative, resolve, sep } from 'node:path';
+import { WakitError } from '@wakit/contracts';
 import { encodeEntry, LOG_VERSION, readChain } from './chain.js';
 import { CustodyError } from './errors.js';
 import { filesUnder, isWithin, measureFile, replaceFile, statIfPresent } from './files.js';
@@ -50,7 +51,13 @@ async function toRecords(place: Place, files: readonly StepFile[] = []): Promise
 
 /** The entries so far and their bytes. A broken chain is never extended, as that would reseal it. */
 async function readIntact(place: Place): Promise<[CustodyEntry[], Buffer]> {
-  if (!(await statIfPresent(place.log))) return [[], Buffer.alloc(0)];
+  if (!(await statIfPresent(place.log))) {
+    if (!place.sums || !(await statIfPresent(place.sums))) return [[], Buffer.alloc(0)];
+    throw new WakitError('OUTPUT_EXISTS', `${place.sums} is there without its custody log.`, {
+      kind: 'usage',
+      remedy: 'Restore the log, or move that file aside to begin a new chain.',
+    });
+  }
   const bytes = await readLog(place);
   const { entries, length, fault } = readChain(bytes, place.log);
   if (!fault) return [entries, bytes.subarray(0, length)];

@@ -1,7 +1,8 @@
 import { readFile, stat } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { formatBytes } from '@wakit/contracts';
 import { CustodyError } from './errors.js';
+import { statIfPresent } from './files.js';
 
 const LOG_NAME = 'custody.jsonl';
 const SIDECAR_SUFFIX = `.${LOG_NAME}`;
@@ -31,6 +32,14 @@ export function placeOfLog(path: string): Place | undefined {
   if (basename(path) === LOG_NAME) return folderPlace(dirname(path));
   if (path.endsWith(SIDECAR_SUFFIX)) return filePlace(path.slice(0, -SIDECAR_SUFFIX.length));
   return undefined;
+}
+
+/** The nearest folder at or above `path` that has a log. */
+export async function findLoggedFolder(path: string): Promise<string | undefined> {
+  for (let folder = resolve(path); ; folder = dirname(folder)) {
+    if (await statIfPresent(folderPlace(folder).log)) return folder;
+    if (dirname(folder) === folder) return undefined;
+  }
 }
 
 export function checkLogSize(place: Place, size: number): void {

@@ -1,4 +1,4 @@
-export type CustodyAction = 'acquire' | 'decrypt' | 'import' | 'export';
+export type CustodyAction = 'acquire' | 'decrypt' | 'import' | 'export' | 'seal';
 
 /** A file as the log holds it. */
 export interface FileRecord {

@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { checkChain, type ReportProgress } from './check-chain.js';
 import { CustodyError } from './errors.js';
 import { filesUnder, statIfPresent } from './files.js';
-import { filePlace, folderPlace, type Place, placeOfLog } from './place.js';
+import { filePlace, findLoggedFolder, type Place, placeOfLog } from './place.js';
 import type { Problem, Verification, VerifiedChain } from './types.js';
 
 export interface VerifyOptions {
@@ -24,19 +24,12 @@ async function scopeOfFolder(folder: string): Promise<Scope> {
   return { places: present.flatMap((path) => placeOfLog(path) ?? []), present };
 }
 
-async function enclosingFolder(path: string): Promise<string | undefined> {
-  for (let folder = path; ; folder = dirname(folder)) {
-    if (await statIfPresent(folderPlace(folder).log)) return folder;
-    if (dirname(folder) === folder) return undefined;
-  }
-}
-
 async function findScope(target: string): Promise<Scope> {
   const path = placeOfLog(target)?.subject ?? target;
   if (await statIfPresent(filePlace(path).log)) return { places: [filePlace(path)], present: [] };
 
   const isFolder = (await stat(path)).isDirectory();
-  const folder = (await enclosingFolder(path)) ?? (isFolder ? path : undefined);
+  const folder = (await findLoggedFolder(path)) ?? (isFolder ? path : undefined);
   const scope = folder === undefined ? undefined : await scopeOfFolder(folder);
   if (scope?.places.length) return scope;
   throw new CustodyError('CUSTODY_NO_LOG', `${path} has no custody log.`, {

@@ -17,7 +17,7 @@ export function registerReport(program: Command): void {
       'after',
       examples(
         'wakit-forensic report backups -o acquisition.html',
-        'wakit-forensic report whatsapp.db --format sums | sha256sum -c',
+        'wakit-forensic report chats.wakit --format sums | sha256sum -c',
       ),
     )
     .action(async (target: string, flags: ReportFlags) => {

@@ -12,7 +12,7 @@ export function registerVerify(program: Command): void {
     .option('--json', 'report as JSON')
     .addHelpText(
       'after',
-      examples('wakit-forensic verify backups', 'wakit-forensic verify whatsapp.db --head "$HASH"'),
+      examples('wakit-forensic verify backups', 'wakit-forensic verify chats.wakit --head "$HASH"'),
     )
     .action(async (target: string, flags: VerifyFlags) => {
       const { verify } = await import('../custody/check.js');

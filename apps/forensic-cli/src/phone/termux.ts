@@ -22,7 +22,7 @@ const STEPS = `On the phone, install Termux from F-Droid, open it and run:
   export GYP_DEFINES="android_ndk_path=''"
   npm install ${REMOTE_FOLDER}/*.tgz
   npx wakit-forensic acquire --from /storage/emulated/0
-  npx wakit-forensic import backups --archive whatsapp.db
+  npx wakit-forensic import backups --archive chats.wakit
 
 Termux cannot read WhatsApp's key file: you need the 64-digit key.`;
 

@@ -14,7 +14,7 @@ export interface PayloadWriterOptions {
 const ZLIB_HEADER_BYTES = 2;
 
 function createInflater(mode: PayloadWriterOptions['inflate']): Inflate | undefined {
-  if (mode === 'strict') return createInflate({ chunkSize: 512 * 1024 });
+  if (mode === 'strict') return createInflate({ chunkSize: 2 * 1024 * 1024 });
   // zlib drops the chunk in which it meets a fault. A raw stream has no closing sum to fail on.
   return mode === 'lenient' ? createInflateRaw({ chunkSize: 16 * 1024 }) : undefined;
 }

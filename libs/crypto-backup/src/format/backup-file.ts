@@ -11,7 +11,7 @@ import {
 
 /** Enough for any usual header and a sample of the data, and for the offset scan. */
 const HEAD_BYTES = 4096;
-const CHUNK_BYTES = 256 * 1024;
+const CHUNK_BYTES = 1024 * 1024;
 
 export interface ReadOptions {
   onProgress?: (doneBytes: number, totalBytes: number) => void;
@@ -79,7 +79,7 @@ export class BackupFile {
 
   /** A range of any size. Each chunk is valid only until the next is asked for. */
   async *chunks(start: number, end: number): AsyncGenerator<Buffer> {
-    const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+    const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, Math.max(end - start, 0)));
     for (let position = start; position < end; position += CHUNK_BYTES) {
       this.options.signal?.throwIfAborted();
       const chunk = buffer.subarray(0, Math.min(CHUNK_BYTES, end - position));
