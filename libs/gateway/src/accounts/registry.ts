@@ -82,6 +82,7 @@ export class AccountRegistry {
       id,
     ]);
     this.storage.signals.send(`state:${id}`);
+    this.storage.signals.send('states');
   }
 
   /** Stops the account. Its login, media and outbox stay. */

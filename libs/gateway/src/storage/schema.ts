@@ -1,4 +1,5 @@
 import type { Schema } from '@wakit/webhook-hooks';
+import { USERS_SCHEMA } from '../users/schema.js';
 
 /** Times are Unix milliseconds. */
 const GATEWAY_SCHEMA: Schema = {
@@ -58,4 +59,4 @@ const GATEWAY_SCHEMA: Schema = {
 };
 
 /** Every set of tables that the gateway keeps beside those of the webhooks. */
-export const SCHEMAS: readonly Schema[] = [GATEWAY_SCHEMA];
+export const SCHEMAS: readonly Schema[] = [GATEWAY_SCHEMA, USERS_SCHEMA];

@@ -1,6 +1,6 @@
 import { WakitError } from '@wakit/contracts';
 import type { Sql, Storage } from '../storage/storage.js';
-import { type Hook, type HookInput, hookSchema, secretsOf } from './hook.js';
+import { type Hook, type HookInput, hookSchema, publicHook, secretsOf } from './hook.js';
 import { generateSecret } from './signature.js';
 
 export async function readHooks(sql: Sql): Promise<Hook[]> {
@@ -38,16 +38,19 @@ export class HookStore {
   /** Throws `INVALID_HOOK`, or `HOOK_EXISTS` unless told to `replace`. */
   async save(input: HookInput, { replace = false } = {}): Promise<Hook> {
     const hook = parseHook(input);
-    const onConflict = `UPDATE SET owner = excluded.owner, name = excluded.name,
+    const { id, owner, name, url, active } = publicHook(hook);
+    const onConflict = `UPDATE SET owner = excluded.owner, name = excluded.name, url = excluded.url,
       active = excluded.active, settings = excluded.settings`;
     await this.storage.queue.create(hook.id);
-    const saved = await this.#change((sql) =>
-      sql.query(
-        `INSERT INTO hooks (id, owner, name, active, settings, created_at) VALUES (?, ?, ?, ?, ?, ?)
+    const saved = await this.#change(async (sql) => {
+      if (replace && owner !== null) await this.#dropOthersDeliveries(sql, id, owner);
+      return sql.query(
+        `INSERT INTO hooks (id, owner, name, url, active, settings, created_at)
+         VALUES (?, ?, ?, ?, ?, ?, ?)
          ON CONFLICT (id) DO ${replace ? onConflict : 'NOTHING'} RETURNING id`,
-        [hook.id, hook.owner, hook.name, Number(hook.active), JSON.stringify(hook), Date.now()],
-      ),
-    );
+        [id, owner, name, url, Number(active), JSON.stringify(hook), Date.now()],
+      );
+    });
     if (saved.length > 0) return hook;
     throw new WakitError('HOOK_EXISTS', `There is already a hook "${hook.id}".`, {
       kind: 'usage',
@@ -68,17 +71,29 @@ export class HookStore {
   remove(id: string): Promise<boolean> {
     return this.#change(async (sql) => {
       const removed = await sql.query('DELETE FROM hooks WHERE id = ? RETURNING id', [id]);
-      for (const status of ['pending', 'retrying']) {
-        await sql.query(
-          `UPDATE deliveries SET status = 'dead', next_attempt_at = NULL, updated_at = ?,
-             last_error = 'The hook was removed.'
-           WHERE status = '${status}' AND hook_id = ?`,
-          [Date.now(), id],
-        );
-      }
-      await this.storage.queue.clear(sql, id);
+      await this.#giveUpWaiting(sql, id, 'The hook was removed.');
       return removed.length > 0;
     });
+  }
+
+  /** What waits for a hook was routed for its old owner, and is not for a new one to see. */
+  async #dropOthersDeliveries(sql: Sql, id: string, newOwner: string): Promise<void> {
+    const handedOver = await sql.query(
+      "SELECT 1 FROM hooks WHERE id = ? AND COALESCE(owner, '') <> ?",
+      [id, newOwner],
+    );
+    if (handedOver.length > 0) await this.#giveUpWaiting(sql, id, 'The hook got another owner.');
+  }
+
+  async #giveUpWaiting(sql: Sql, id: string, reason: string): Promise<void> {
+    for (const status of ['pending', 'retrying']) {
+      await sql.query(
+        `UPDATE deliveries SET status = 'dead', next_attempt_at = NULL, updated_at = ?, last_error = ?
+         WHERE status = '${status}' AND hook_id = ?`,
+        [Date.now(), reason, id],
+      );
+    }
+    await this.storage.queue.clear(sql, id);
   }
 
   async #change<T>(work: (sql: Sql) => Promise<T>): Promise<T> {

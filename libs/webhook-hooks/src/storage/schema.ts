@@ -11,10 +11,12 @@ export const WEBHOOKS_SCHEMA: Schema = {
         delivery_id ${integer} NOT NULL,
         hooks_revision ${integer} NOT NULL)`,
       'INSERT INTO log_head VALUES (0, 0, 0)',
+      // `url` is as it is safe to show. The secrets are all in `settings`.
       `CREATE TABLE hooks (
         id TEXT PRIMARY KEY,
         owner TEXT,
         name TEXT NOT NULL,
+        url TEXT NOT NULL,
         active ${integer} NOT NULL,
         settings TEXT NOT NULL,
         created_at ${integer} NOT NULL)`,
@@ -46,6 +48,7 @@ export const WEBHOOKS_SCHEMA: Schema = {
       `CREATE INDEX deliveries_retrying ON deliveries (hook_id, next_attempt_at, id)
         WHERE status = 'retrying'`,
       "CREATE INDEX deliveries_dead ON deliveries (id) WHERE status = 'dead'",
+      "CREATE INDEX deliveries_changed ON deliveries (updated_at) WHERE status <> 'pending'",
       `CREATE TABLE attempts (
         delivery_id ${integer} NOT NULL,
         number ${integer} NOT NULL,
