@@ -1,5 +1,6 @@
 import { examples } from '@wakit/cli-kit';
 import type { Command } from 'commander';
+import { addCustodyOptions } from '../custody/options.js';
 import type { DecryptFlags } from '../keys/decrypt-files.js';
 import { addKeyOptions, addOwnerOptions } from '../keys/options.js';
 
@@ -12,9 +13,8 @@ export function registerDecrypt(program: Command): void {
       '-o, --output <path>',
       "a file or folder (default: FILE.decrypted.db, or the payload's true extension)",
     );
-  addOwnerOptions(addKeyOptions(command))
+  addCustodyOptions(addOwnerOptions(addKeyOptions(command)))
     .option('--salvage', 'keep what a damaged backup still gives, unauthenticated')
-    .option('--hash', 'also report the SHA-256 of the input and the output')
     .option('--force', 'replace an existing output')
     .option('--json', 'report as JSON')
     .addHelpText(

@@ -20,7 +20,7 @@ export async function recordDecryptions(
     bySubject.set(subject, [...(bySubject.get(subject) ?? []), decryption]);
   }
   for (const [subject, group] of bySubject) {
-    const salvaged = group.filter((each) => !each.authenticated);
+    const authenticated = group.filter((each) => each.authenticated).length;
     await recordCustody(options, {
       action: 'decrypt',
       subject,
@@ -34,8 +34,11 @@ export async function recordDecryptions(
         size: each.outputBytes,
         sha256: each.outputSha256,
       })),
-      counts: { files: group.length, authenticated: group.length - salvaged.length },
-      notes: salvaged.map((each) => `${each.output} was salvaged, and is not authenticated.`),
+      counts: { files: group.length, authenticated },
+      notes: [
+        ...new Set(group.map((each) => `Opened with the key ${each.keyFingerprint}.`)),
+        ...group.flatMap((each) => each.warnings),
+      ],
     });
   }
 }

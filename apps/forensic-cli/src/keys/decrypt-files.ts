@@ -1,82 +1,53 @@
 import { mkdirSync, statSync } from 'node:fs';
+import { readdir } from 'node:fs/promises';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import { print, printJson, reportError } from '@wakit/cli-kit';
-import { formatBytes, formatCount, toWakitError, WakitError } from '@wakit/contracts';
+import { formatCount, toWakitError, WakitError } from '@wakit/contracts';
 import {
   BackupError,
   type DecryptOutput,
   findBackups,
   type PayloadKind,
 } from '@wakit/crypto-backup';
-import { type Decrypted, Decryptor } from './decryptor.js';
-import type { KeyOptions, KeyOwner } from './options.js';
+import { type Decryption, recordDecryptions } from '../custody/decryptions.js';
+import type { CustodyOptions } from '../custody/options.js';
+import { interruptible, isInterruption } from '../interruption.js';
+import { decryptionAsJson, printDecryption } from './decrypt-report.js';
+import { Decryptor } from './decryptor.js';
+import { KEY_FILE_NAME, type KeyOptions, type KeyOwner } from './options.js';
 
-export interface DecryptFlags extends KeyOptions, KeyOwner {
+export interface DecryptFlags extends KeyOptions, KeyOwner, CustodyOptions {
   output?: string;
   salvage?: boolean;
-  hash?: boolean;
   force?: boolean;
   json?: boolean;
 }
 
-const PAYLOADS: Record<PayloadKind, { extension: string; name: string }> = {
-  sqlite: { extension: 'db', name: 'SQLite database' },
-  zip: { extension: 'zip', name: 'ZIP file' },
-  json: { extension: 'json', name: 'JSON' },
-  webp: { extension: 'webp', name: 'WebP image' },
-  other: { extension: 'bin', name: 'unknown content' },
-};
+type Decrypt = (input: string, output: DecryptOutput) => Promise<Decryption>;
 
-const VERDICTS: Record<Decrypted['verdict'], string> = {
-  intact: 'authenticated',
-  'no-checksum': 'authenticated; this backup has no MD5 checksum',
-  'checksum-mismatch': 'authenticated; checksum mismatch',
-  salvaged: 'salvaged',
+const EXTENSIONS: Record<PayloadKind, string> = {
+  sqlite: 'db',
+  zip: 'zip',
+  json: 'json',
+  webp: 'webp',
+  other: 'bin',
 };
 
 const isFolder = (path: string): boolean =>
   statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
 
+/** None for a folder that is absent or unreadable: other steps report that. */
+async function filesBelow(folder: string): Promise<string[]> {
+  const entries = await readdir(folder, { recursive: true, withFileTypes: true }).catch(() => []);
+  return entries
+    .filter((entry) => !entry.isDirectory())
+    .map((entry) => join(entry.parentPath, entry.name));
+}
+
 /** The backup's own name, then what became of it and its true extension. */
 function namedAfter(stem: string): DecryptOutput {
   return (payload, salvaged) =>
-    `${stem}.${salvaged ? 'salvaged' : 'decrypted'}.${PAYLOADS[payload].extension}`;
-}
-
-function toJson(input: string, result: Decrypted): object {
-  return {
-    input,
-    output: result.output,
-    format: result.format,
-    payload: result.payload,
-    verdict: result.verdict,
-    authenticated: result.authenticated,
-    input_bytes: result.inputBytes,
-    output_bytes: result.outputBytes,
-    input_sha256: result.inputSha256 ?? null,
-    output_sha256: result.outputSha256 ?? null,
-    key_fingerprint: result.keyFingerprint,
-    warnings: result.warnings,
-  };
-}
-
-function printResult(input: string, result: Decrypted): void {
-  const verdict = VERDICTS[result.verdict] + (result.authenticated ? '' : ', UNAUTHENTICATED');
-  const content = `${PAYLOADS[result.payload].name}, ${formatBytes(result.outputBytes)}`;
-  print(`Wrote ${result.output} (${content}, ${verdict})`);
-  if (result.inputSha256) print(`SHA-256 ${result.inputSha256}  ${input}`);
-  if (result.outputSha256) print(`SHA-256 ${result.outputSha256}  ${result.output}`);
-}
-
-async function decryptOne(
-  decryptor: Decryptor,
-  file: string,
-  output: DecryptOutput,
-  flags: DecryptFlags,
-): Promise<Decrypted> {
-  const result = await decryptor.decrypt(file, output, { ...flags, overwrite: flags.force });
-  if (!flags.json) printResult(file, result);
-  return result;
+    `${stem}.${salvaged ? 'salvaged' : 'decrypted'}.${EXTENSIONS[payload]}`;
 }
 
 function outputOfFile(file: string, output: string | undefined): DecryptOutput {
@@ -86,45 +57,55 @@ function outputOfFile(file: string, output: string | undefined): DecryptOutput {
   return namedAfter(join(output, basename(file)));
 }
 
+async function decryptFile(decrypt: Decrypt, file: string, flags: DecryptFlags): Promise<void> {
+  const decryption = await decrypt(file, outputOfFile(file, flags.output));
+  await recordDecryptions(flags, [decryption]);
+  if (flags.json) printJson(decryptionAsJson(decryption));
+}
+
 /** One bad file does not stop the rest. The exit code is that of the first failure. */
-async function decryptFolder(
-  decryptor: Decryptor,
-  folder: string,
-  flags: DecryptFlags,
-): Promise<void> {
+async function decryptFolder(decrypt: Decrypt, folder: string, flags: DecryptFlags): Promise<void> {
+  const decryptions: Decryption[] = [];
   const reports: object[] = [];
-  const exitCodes: number[] = [];
+  const remediesGiven = new Set<string | undefined>();
   function fail(input: string, thrown: unknown): void {
-    const error = toWakitError(thrown);
-    exitCodes.push(reportError(error));
-    reports.push({
-      input,
-      error: { code: error.code, message: error.message, remedy: error.remedy },
-    });
+    if (isInterruption(thrown)) throw thrown;
+    const { code, message, kind, remedy } = toWakitError(thrown);
+    const advice = remediesGiven.has(remedy) ? undefined : remedy;
+    remediesGiven.add(remedy);
+    const exitCode = reportError(new WakitError(code, message, { kind, remedy: advice }));
+    process.exitCode ??= exitCode;
+    reports.push({ input, error: { code, message, remedy } });
   }
 
   const files = await findBackups(folder, { onUnreadable: fail });
-  if (files.length === 0 && exitCodes.length === 0) {
+  if (files.length === 0 && reports.length === 0) {
     const remedy = 'Name a folder that holds files such as msgstore.db.crypt15.';
     throw new BackupError('NOT_A_BACKUP', `There is no backup below ${folder}.`, remedy);
   }
-  for (const file of files) {
-    try {
-      const stem = join(flags.output ?? folder, relative(folder, file));
-      mkdirSync(dirname(stem), { recursive: true, mode: 0o700 });
-      reports.push(toJson(file, await decryptOne(decryptor, file, namedAfter(stem), flags)));
-    } catch (error) {
-      fail(file, error);
+  const destination = flags.output ?? folder;
+  const isNew = flags.output !== undefined && (await filesBelow(destination)).length === 0;
+  try {
+    for (const file of files) {
+      try {
+        const stem = join(destination, relative(folder, file));
+        mkdirSync(dirname(stem), { recursive: true, mode: 0o700 });
+        const decryption = await decrypt(file, namedAfter(stem));
+        decryptions.push(decryption);
+        reports.push(decryptionAsJson(decryption));
+      } catch (error) {
+        fail(file, error);
+      }
     }
+  } finally {
+    await recordDecryptions(flags, decryptions, isNew ? destination : undefined);
   }
-  const done = reports.length - exitCodes.length;
   if (flags.json) printJson(reports);
-  else print(`Decrypted ${done} of ${formatCount(files.length, 'backup')}.`);
-  process.exitCode = exitCodes[0];
+  else print(`Decrypted ${decryptions.length} of ${formatCount(files.length, 'backup')}.`);
 }
 
 /** The `decrypt` command. */
-export async function decryptFiles(input: string, flags: DecryptFlags): Promise<void> {
+export async function decryptFiles(source: string, flags: DecryptFlags): Promise<void> {
   if (flags.output === '-') {
     throw new WakitError('OUTPUT_INVALID', 'A backup cannot be decrypted to standard output.', {
       kind: 'usage',
@@ -133,7 +114,19 @@ export async function decryptFiles(input: string, flags: DecryptFlags): Promise<
   }
   const decryptor = new Decryptor(flags);
   await decryptor.givenKeys();
-  if (statSync(input).isDirectory()) return decryptFolder(decryptor, input, flags);
-  const result = await decryptOne(decryptor, input, outputOfFile(input, flags.output), flags);
-  if (flags.json) printJson(toJson(input, result));
+  const takesFolder = statSync(source).isDirectory();
+  for (const path of takesFolder ? await filesBelow(source) : []) {
+    if (KEY_FILE_NAME.test(basename(path))) await decryptor.offer(path);
+  }
+
+  await interruptible((signal) => {
+    const request = { ...flags, overwrite: flags.force, hash: true, signal };
+    const decrypt: Decrypt = async (input, output) => {
+      signal.throwIfAborted();
+      const decryption = { input, ...(await decryptor.decrypt(input, output, request)) };
+      if (!flags.json) printDecryption(decryption);
+      return decryption;
+    };
+    return (takesFolder ? decryptFolder : decryptFile)(decrypt, source, flags);
+  });
 }

@@ -3,11 +3,13 @@ import { inform, reportError, warn, withProgress, withScratchFolder } from '@wak
 import { formatCount, WakitError } from '@wakit/contracts';
 import {
   BackupError,
+  type BackupFormat,
   type BackupKey,
   decryptBackup,
   type DecryptOutput,
   type DecryptResult,
   findKey,
+  type KeyKind,
   readBackupHeader,
   readKeyFile,
 } from '@wakit/crypto-backup';
@@ -22,6 +24,7 @@ export interface DecryptRequest extends KeyOwner {
   salvage?: boolean;
   hash?: boolean;
   overwrite?: boolean;
+  signal?: AbortSignal;
 }
 
 export type Decrypted = DecryptResult & { keyFingerprint: string };
@@ -31,12 +34,17 @@ type TryKey = (key: BackupKey) => Promise<Decrypted>;
 const isWrongKey = (error: unknown): boolean =>
   error instanceof WakitError && error.kind === 'wrong-key';
 
+const kindOfKeyFor = (format?: BackupFormat): KeyKind =>
+  format === 'crypt15' ? '64-digit' : 'key-file';
+
 /** Decrypts the files of one run: finds each one's key, saves it, and keeps the user informed. */
 export class Decryptor {
   readonly #options: KeyOptions;
   readonly #remembered: RememberedKeys;
-  /** Keys that have worked, so that each is typed only once even if it is not saved. */
-  readonly #proven = new Set<BackupKey>();
+  /** Keys that were typed, found among the backups or have worked, so that none is asked twice. */
+  readonly #atHand = new Set<BackupKey>();
+  /** A phone holds hundreds of encrypted stickers: who has no key is not asked for each. */
+  readonly #givenUp = new Set<KeyKind>();
   #given: Promise<BackupKey[]> | undefined;
   #fromEnvironment: Promise<BackupKey | undefined> | undefined;
 
@@ -53,7 +61,7 @@ export class Decryptor {
   /** Adds a key file that lay among the backups, to be tried before saved keys. */
   async offer(keyFile: string): Promise<void> {
     try {
-      this.#proven.add(await readKeyFile(keyFile));
+      this.#atHand.add(await readKeyFile(keyFile));
     } catch (error) {
       if (!(error instanceof BackupError)) throw error;
       warn(`${keyFile} is not a key, so it was passed over.`);
@@ -73,30 +81,30 @@ export class Decryptor {
     const tryKey: TryKey = async (key) => {
       const result = await this.#decryptWith(key, file, output, request);
       result.warnings.forEach((warning) => warn(warning));
-      this.#proven.add(key);
+      this.#atHand.add(key);
       await this.#remembered.save(key, owner);
       return { ...result, keyFingerprint: key.fingerprint };
     };
 
     // A key that the user names must be the one that works: no other covers for a wrong one.
     const given = await this.#bestOfGiven(file);
-    return given ? tryKey(given) : this.#decryptUnaided(file, owner, tryKey);
+    return given ? tryKey(given) : this.#decryptUnaided(file, { ...request, ...owner }, tryKey);
   }
 
   async #bestOfGiven(file: string): Promise<BackupKey | undefined> {
     const keys = await this.givenKeys();
     if (keys.length <= 1) return keys[0];
     // If none fits, one of the right kind gets the most telling verdict.
-    const kind = (await readBackupHeader(file))?.format === 'crypt15' ? '64-digit' : 'key-file';
+    const kind = kindOfKeyFor((await readBackupHeader(file))?.format);
     return (await findKey(file, keys)) ?? keys.find((key) => key.kind === kind) ?? keys[0];
   }
 
-  async #decryptUnaided(file: string, owner: KeyOwner, tryKey: TryKey): Promise<Decrypted> {
+  async #decryptUnaided(file: string, request: DecryptRequest, tryKey: TryKey): Promise<Decrypted> {
     const ambient = await (this.#fromEnvironment ??= keyFromEnvironment());
-    const atHand = await findKey(file, [...(ambient ? [ambient] : []), ...this.#proven]);
+    const atHand = await findKey(file, [...(ambient ? [ambient] : []), ...this.#atHand]);
     if (atHand) return tryKey(atHand);
 
-    const saved = await this.#remembered.list(owner);
+    const saved = await this.#remembered.list(request);
     const match = await findKey(file, saved);
     if (match) {
       if (ambient) warn(`WAKIT_KEY does not open ${file}.`);
@@ -113,23 +121,46 @@ export class Decryptor {
       }
     }
     const { failure } = this.#remembered;
-    const header = await readBackupHeader(file);
-    const help = whereToFindKey(header?.format);
-    if (!canPrompt()) throw failure ?? keyNeeded(file, saved.length, help);
+    const format = (await readBackupHeader(file))?.format;
+    const help = whereToFindKey(format);
+    if (!canPrompt() || this.#givenUp.has(kindOfKeyFor(format))) {
+      throw failure ?? keyNeeded(file, saved.length, help);
+    }
     if (failure) warn(failure.message);
     inform(`${file} needs its key. ${help}`);
-    return askUntilOpened(file, tryKey);
+    return this.#askUntilOpened(file, kindOfKeyFor(format), tryKey, request.signal);
+  }
+
+  async #askUntilOpened(
+    file: string,
+    kind: KeyKind,
+    tryKey: TryKey,
+    signal?: AbortSignal,
+  ): Promise<Decrypted> {
+    let code: 'KEY_NEEDED' | 'WRONG_KEY' = 'KEY_NEEDED';
+    for (let key; (key = await askForKey(readKeyArgument, signal));) {
+      this.#atHand.add(key);
+      try {
+        return await tryKey(key);
+      } catch (error) {
+        if (!isWrongKey(error)) throw error;
+        code = 'WRONG_KEY';
+        reportError(error);
+      }
+    }
+    this.#givenUp.add(kind);
+    throw new BackupError(code, `${file} was not decrypted.`, 'Try again with its key.');
   }
 
   #decryptWith(
     key: BackupKey,
     file: string,
     output: DecryptOutput,
-    { salvage, hash, overwrite }: DecryptRequest,
+    { salvage, hash, overwrite, signal }: DecryptRequest,
   ): Promise<DecryptResult> {
     const { maxInflate } = this.#options;
     const maxOutputBytes = maxInflate === undefined ? undefined : maxInflate * 2 ** 20;
-    const options = { key, salvage, hash, overwrite, maxOutputBytes };
+    const options = { key, salvage, hash, overwrite, signal, maxOutputBytes };
     const beside = typeof output === 'string' ? output : output('sqlite', false);
     return withScratchFolder(beside, (scratchFolder) =>
       withProgress(`Decrypting ${basename(file)}`, (onProgress) =>
@@ -144,19 +175,4 @@ function keyNeeded(file: string, savedKeys: number, help: string): BackupError {
   if (savedKeys === 0) return new BackupError('KEY_NEEDED', `${file} needs its key.`, remedy);
   const message = `No saved key opens ${file} (${formatCount(savedKeys, 'key')} tried).`;
   return new BackupError('WRONG_KEY', message, remedy);
-}
-
-async function askUntilOpened(file: string, tryKey: TryKey): Promise<Decrypted> {
-  let code: 'KEY_NEEDED' | 'WRONG_KEY' = 'KEY_NEEDED';
-  for (;;) {
-    const key = await askForKey(readKeyArgument);
-    if (!key) throw new BackupError(code, `${file} was not decrypted.`, 'Try again with its key.');
-    try {
-      return await tryKey(key);
-    } catch (error) {
-      if (!isWrongKey(error)) throw error;
-      code = 'WRONG_KEY';
-      reportError(error);
-    }
-  }
 }

@@ -20,6 +20,9 @@ export const PACKAGES: ReadonlyMap<string, string> = new Map([
   ['business', 'com.whatsapp.w4b'],
 ]);
 
+/** WhatsApp's two key files. */
+export const KEY_FILE_NAME = /^(key|encrypted_backup\.key)$/i;
+
 export const KEY_HELP = 'the 64-digit key, a file that holds a key, or - for standard input';
 
 /** Adds the flags that a `Decryptor` obeys. */

@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline';
 import { inform, reportError } from '@wakit/cli-kit';
 import { type BackupFormat, type BackupKey, parseKey } from '@wakit/crypto-backup';
+import { interruption } from '../interruption.js';
 
 export const canPrompt = (): boolean => process.stdin.isTTY === true;
 
@@ -10,15 +11,26 @@ export function whereToFindKey(format?: BackupFormat): string {
     : 'WhatsApp shows the 64-digit key once, as you turn on Settings > Chats > Chat backup > End-to-end encrypted backup. If you did not keep it, turn that off and on again, choose the 64-digit key, and make a new backup.';
 }
 
-/** Reads without showing what is typed. Takes further lines for as long as `wantsMore` says. */
+interface HiddenQuestion {
+  /** Whether to take a further line. */
+  wantsMore?: (soFar: string) => boolean;
+  signal?: AbortSignal;
+}
+
+/** Reads without showing what is typed. */
 export function askHidden(
   question: string,
-  wantsMore: (soFar: string) => boolean = () => false,
+  { wantsMore = () => false, signal }: HiddenQuestion = {},
 ): Promise<string> {
   // With no output stream, readline edits the line but echoes nothing.
-  const terminal = createInterface({ input: process.stdin, terminal: true, historySize: 0 });
+  const terminal = createInterface({
+    input: process.stdin,
+    terminal: true,
+    historySize: 0,
+    signal,
+  });
   process.stderr.write(question);
-  return new Promise((resolve) => {
+  return new Promise((resolve, reject) => {
     const lines: string[] = [];
     let interrupted = false;
     terminal.on('line', (line) => {
@@ -32,9 +44,9 @@ export function askHidden(
     });
     terminal.on('close', () => {
       process.stderr.write('\n');
-      // 130 is how shells report Ctrl-C. Scratch folders are removed on the way out.
-      if (interrupted) process.exit(130);
-      resolve(lines.join('\n'));
+      if (interrupted) reject(interruption());
+      else if (signal?.aborted) reject(signal.reason as Error);
+      else resolve(lines.join('\n'));
     });
   });
 }
@@ -55,12 +67,13 @@ function isStartOfKey(text: string): boolean {
 /** Asks until `read` accepts the answer. Undefined if the user gives an empty one. */
 export async function askForKey(
   read: (answer: string) => Promise<BackupKey>,
+  signal?: AbortSignal,
 ): Promise<BackupKey | undefined> {
   for (;;) {
-    const answer = await askHidden(
-      'Key, or path of a key file (hidden; Enter gives up): ',
-      isStartOfKey,
-    );
+    const answer = await askHidden('Key, or path of a key file (hidden; Enter gives up): ', {
+      wantsMore: isStartOfKey,
+      signal,
+    });
     if (answer.trim() === '') return undefined;
     try {
       // Terminals quote the path of a file that is dropped on them.

@@ -1,6 +1,7 @@
 import { inform, warn } from '@wakit/cli-kit';
 import { toWakitError, type WakitError } from '@wakit/contracts';
 import type { BackupKey, KeyStore } from '@wakit/crypto-backup';
+import { isInterruption } from '../interruption.js';
 import type { KeyOwner } from './options.js';
 import { forOwner } from './owner.js';
 import { PROTECTION_WORDS, userKeyStore } from './store.js';
@@ -25,6 +26,7 @@ export class RememberedKeys {
       const keys = [...saved, ...ofThisPhone].reverse().map(({ key }) => key);
       return [...new Map(keys.map((key) => [key.fingerprint, key])).values()];
     } catch (error) {
+      if (isInterruption(error)) throw error;
       this.failure = toWakitError(error);
       return [];
     }

@@ -6,6 +6,7 @@ import { formatBytes, formatCount, WakitError } from '@wakit/contracts';
 import type { StepFile } from '@wakit/custody';
 import type { CustodyOptions } from '../custody/options.js';
 import { signature, withCustodyLog } from '../custody/record.js';
+import { interruptible } from '../interruption.js';
 import {
   printSurvey,
   requireFiles,
@@ -26,20 +27,6 @@ export interface Acquired extends Acquisition {
   folder: string;
   /** The custody chain's final hash. */
   head: string;
-}
-
-/** Ctrl-C ends the copying and not the process, so that what has arrived is still logged. */
-async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const controller = new AbortController();
-  const remedy = 'Run the same command again to go on. Finished files are kept.';
-  const interrupt = (): void =>
-    controller.abort(new WakitError('INTERRUPTED', 'The acquisition was interrupted.', { remedy }));
-  process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
-  try {
-    return await work(controller.signal);
-  } finally {
-    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
-  }
 }
 
 function countsOf({ files }: Acquisition): Record<string, number> {

@@ -21,17 +21,12 @@ export const run: Suite = async function* () {
   }
 
   const decrypt = [LAUNCHERS['wakit-forensic'], 'decrypt', backup, '--key', key, '-o', output];
-  const cases = [
-    { name: 'decrypt, 1,000,000 messages', args: decrypt, atMost: 1.3, peakLimitMiB: 128 },
-    { name: 'decrypt --hash, 1,000,000 messages', args: [...decrypt, '--hash'] },
-  ];
-  for (const { args, ...line } of cases) {
-    const peaks: number[] = [];
-    const seconds = await alternate(
-      ROUNDS,
-      () => measure(args, peaks),
-      () => measure([BARE_DECRYPT, backup, key, output]),
-    );
-    yield { ...line, unit: 's', ...seconds, peakMiB: Math.max(...peaks) };
-  }
+  const peaks: number[] = [];
+  const seconds = await alternate(
+    ROUNDS,
+    () => measure(decrypt, peaks),
+    () => measure([BARE_DECRYPT, backup, key, output]),
+  );
+  const limits = { atMost: 1.3, peakMiB: Math.max(...peaks), peakLimitMiB: 128 };
+  yield { name: 'Decrypt, hash and log 1,000,000 messages', unit: 's', ...seconds, ...limits };
 };
