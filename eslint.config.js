@@ -24,7 +24,7 @@ const MAY_IMPORT = {
   viewer: ['query-client'],
   'hook-console': ['query-client'],
   'archive-server': ['archive', 'query-spec', 'static-web', 'viewer'],
-  gateway: ['webhook-hooks', 'whatsapp-link', 'event-broker', 'server-kit'],
+  gateway: ['archive', 'webhook-hooks', 'whatsapp-link', 'event-broker', 'server-kit'],
 };
 
 const TESTS = ['**/*.test.{ts,tsx}', '**/testing/**'];

@@ -1,4 +1,4 @@
-import { errorCode, errorMessage, type SourceRecord } from '@wakit/contracts';
+import { errorCode, errorMessage } from '@wakit/contracts';
 import { EventBroker, memoryProvider } from '@wakit/event-broker';
 import type { Logger } from '@wakit/server-kit';
 import {
@@ -8,7 +8,6 @@ import {
   type WebhooksOptions,
 } from '@wakit/webhook-hooks';
 import { AccountRegistry } from './accounts/registry.js';
-import type { AccountSettings } from './accounts/settings.js';
 import type { GatewayConfig } from './config.js';
 import { Recorder } from './events/recorder.js';
 import { Media } from './media/media.js';
@@ -17,8 +16,6 @@ import { readReply } from './outbound/message.js';
 const QUIET_MS = 10_000;
 
 export interface CoreOptions {
-  /** Asks Baileys accounts for their history, and stores it. WhatsApp is told once it resolves. */
-  onHistory?: (account: AccountSettings, records: SourceRecord[]) => Promise<void>;
   addressPolicy?: WebhooksOptions['addressPolicy'];
 }
 
@@ -34,7 +31,6 @@ export interface Core {
   readonly media: Media;
   readonly recorder: Recorder;
   readonly onError: ErrorReporter;
-  readonly onHistory: CoreOptions['onHistory'];
 }
 
 /** An outage fails every loop twice a second, so each cause is logged only now and then. */
@@ -51,7 +47,7 @@ export function backgroundErrorLogger(log: Logger): ErrorReporter {
 
 export function createCore(
   base: Pick<Core, 'config' | 'log' | 'storage' | 'onError'>,
-  { onHistory, addressPolicy }: CoreOptions,
+  { addressPolicy }: CoreOptions,
 ): Core {
   const { config, storage, onError } = base;
   const broker = new EventBroker({
@@ -77,5 +73,5 @@ export function createCore(
     onError,
   });
   const recorder: Recorder = new Recorder({ webhooks, broker, media, onError });
-  return { ...base, broker, webhooks, registry, media, recorder, onHistory };
+  return { ...base, broker, webhooks, registry, media, recorder };
 }

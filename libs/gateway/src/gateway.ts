@@ -6,6 +6,7 @@ import {
   type Server,
 } from '@wakit/server-kit';
 import { Accounts } from './accounts/accounts.js';
+import { ArchiveFeed } from './archive/feed.js';
 import type { GatewayConfig } from './config.js';
 import { backgroundErrorLogger, type Core, type CoreOptions, createCore } from './core.js';
 import { addMetrics, logEvents } from './events/observe.js';
@@ -63,8 +64,10 @@ async function assemble(core: Core): Promise<Gateway> {
   const server = await createHttpServer(core);
   await applyConfig(core);
   const accounts = new Accounts(core);
+  const archive = core.config.archive ? new ArchiveFeed(core, core.config.archive) : undefined;
   server.onStopped(() => storage.close());
   server.onStopped(() => broker.stop());
+  server.onStopped(async () => archive?.stop());
   server.onStopped(async () => void (await Promise.all([webhooks.stop(), accounts.stop()])));
 
   const gateway: Gateway = {
@@ -74,6 +77,7 @@ async function assemble(core: Core): Promise<Gateway> {
     async start() {
       await logEvents(core);
       await broker.start();
+      await archive?.start();
       // Listening comes first: a server that may not listen must not connect to anything.
       const urls = await server.start();
       await Promise.all([accounts.start(), webhooks.start()]);

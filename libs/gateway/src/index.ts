@@ -1,5 +1,4 @@
 export type { AccountSettings } from './accounts/settings.js';
 export { type GatewayConfig, gatewayConfigSchema, loadGatewayConfig } from './config.js';
-export type { LiveDetail } from './events/recorder.js';
 export { createGateway, type Gateway, type GatewayOptions } from './gateway.js';
 export { type MoveReport, moveToPostgres } from './storage/move.js';

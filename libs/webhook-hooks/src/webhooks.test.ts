@@ -148,7 +148,7 @@ onBothDatabases((newDatabase) => {
     expect(await storage.db.query('SELECT content FROM outbox')).toEqual([{ content: '"good"' }]);
   });
 
-  it('prunes finished events, then dead letters, but never what waits or is unread', async () => {
+  it('prunes finished events, then dead letters, but never what waits', async () => {
     const statuses = { done: [200], dead: [500], waiting: [503, { 'retry-after': '3600' }] };
     const { webhooks, storage } = await setUp((call, response) =>
       response.writeHead(...statuses[call.json.text]).end(),
@@ -160,9 +160,6 @@ onBothDatabases((newDatabase) => {
       return (await webhooks.events.after(0)).map(({ payload }) => payload.text);
     };
     expect(await leftAfter(13)).toEqual(['done', 'dead', 'waiting']);
-    await webhooks.events.saveCursor('archive', 0);
-    expect(await leftAfter(99)).toEqual(['done', 'dead', 'waiting']);
-    await webhooks.events.saveCursor('archive', null);
     expect(await leftAfter(15)).toEqual(['dead', 'waiting']);
     expect(await leftAfter(31)).toEqual(['waiting']);
     expect(await storage.db.query('SELECT delivery_id FROM attempts')).toEqual([
@@ -180,6 +177,26 @@ onBothDatabases((newDatabase) => {
     await webhooks.events.append(message('c'));
     await expect.poll(() => seen).toEqual(['b', 'c']);
     await stop();
+  });
+
+  it('resumes a named reader, and keeps its events until it has been away too long', async () => {
+    const { webhooks } = await setUp();
+    const seen = [];
+    async function readUntil(texts) {
+      const collect = (events) => void seen.push(...events.map(({ payload }) => payload.text));
+      const stop = webhooks.events.follow('reader', collect, console.error);
+      await expect.poll(() => seen).toEqual(texts);
+      await stop();
+    }
+    await webhooks.events.append(message('a'));
+    await readUntil(['a']);
+    await webhooks.events.append(message('b'));
+    await reach(webhooks, 'delivered', 2);
+    expect(await webhooks.prune(Date.now() + 29 * DAY)).toBe(1);
+    await readUntil(['a', 'b']);
+    await webhooks.events.append(message('c'));
+    await reach(webhooks, 'delivered', 2);
+    expect(await webhooks.prune(Date.now() + 31 * DAY)).toBe(2);
   });
 
   it('keeps no more finished events than its limit', async () => {

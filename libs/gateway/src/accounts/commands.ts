@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { type ErrorKind, toWakitError, WakitError } from '@wakit/contracts';
+import { WakitError } from '@wakit/contracts';
 import type { Storage } from '@wakit/webhook-hooks';
+import { fromPlainError, type PlainError, toPlainError } from '../plain-error.js';
 
 const TIMEOUT_MS = 30_000;
 
@@ -10,7 +11,7 @@ export type AccountCommand =
 
 interface Answer {
   result?: string;
-  error?: { code: string; message: string; remedy?: string; kind: ErrorKind };
+  error?: PlainError;
 }
 
 /** Has a command run by whichever instance holds the account, and gives its result. */
@@ -42,7 +43,7 @@ export async function askHolder(
     });
   }
   const { result, error } = JSON.parse(row.answer) as Answer;
-  if (error) throw new WakitError(error.code, error.message, error);
+  if (error) throw fromPlainError(error);
   return result;
 }
 
@@ -60,10 +61,7 @@ export async function answerCommands(
   for (const { id, command } of taken) {
     const answer = await run(JSON.parse(command) as AccountCommand).then(
       (result): Answer => ({ result: result ?? undefined }),
-      (thrown: unknown): Answer => {
-        const { code, message, remedy, kind } = toWakitError(thrown);
-        return { error: { code, message, remedy, kind } };
-      },
+      (thrown: unknown): Answer => ({ error: toPlainError(thrown) }),
     );
     await db.query('UPDATE account_commands SET answer = ? WHERE id = ?', [
       JSON.stringify(answer),

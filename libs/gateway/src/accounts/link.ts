@@ -1,4 +1,4 @@
-import type { AccountState } from '@wakit/contracts';
+import type { AccountState, SourceRecord } from '@wakit/contracts';
 import {
   type AccountOptions,
   type BaileysAccount,
@@ -27,7 +27,8 @@ export function createLink(
     sendRate: rate && { perSecond: rate.per_second, burst: rate.burst },
     maxMediaBytes: core.config.max_media_bytes,
   };
-  const { onHistory } = core;
+  const onHistory = (records: SourceRecord[]): Promise<void> =>
+    core.recorder.recordHistory(settings, link.state.jid, records);
   const link: Link = cloud
     ? createCloudAccount({
         ...common,
@@ -40,7 +41,7 @@ export function createLink(
     : createBaileysAccount({
         ...common,
         version: settings.version,
-        onHistory: onHistory && ((records) => onHistory(settings, records)),
+        onHistory: core.config.archive ? onHistory : undefined,
       });
   return link;
 }

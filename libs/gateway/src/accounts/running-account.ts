@@ -33,7 +33,7 @@ export class RunningAccount implements Stoppable {
     this.#reporter = new Loop(() => this.#report(), onError);
     this.#link = createLink(core, settings, (state) => this.#onState(state));
     this.#outbox = startSending(core, settings, this.#link);
-    this.#media = new MediaFetcher(core, settings.id, this.#link);
+    this.#media = new MediaFetcher(core, settings, this.#link);
     this.#commands = new Loop(
       () => answerCommands(storage, settings.id, (command) => this.#obey(command)),
       onError,

@@ -36,6 +36,8 @@ export const accountSchema = z
       .strictObject({ per_second: z.number().positive(), burst: z.int().positive() })
       .optional(),
     cloud_api: cloudSchema.optional(),
+    /** The archive's account that its messages join. Default: the one with its number. */
+    archive_account: z.string().trim().min(1).max(200).optional(),
     owner: z.string().min(1).max(200).nullable().default(null),
   })
   .transform((account) => ({

@@ -1,9 +1,11 @@
-import type { Jid, LiveEvent } from '@wakit/contracts';
+import { hash } from 'node:crypto';
+import type { Jid, LiveEvent, SourceRecord } from '@wakit/contracts';
 import type { EventBroker } from '@wakit/event-broker';
 import type { AttemptResult, DueDelivery, NewEvent, Webhooks } from '@wakit/webhook-hooks';
 import type { AccountSettings } from '../accounts/settings.js';
 import type { StateEvent } from '../accounts/state-events.js';
-import { type Media, mediaName } from '../media/media.js';
+import { encodeHistory, saveHistory } from '../archive/history.js';
+import { type Media, type MediaFile, mediaName, type Upload } from '../media/media.js';
 import { eventType, isoSeconds, livePayload } from './payload.js';
 
 export interface RecorderParts {
@@ -19,11 +21,19 @@ export interface SentFrom {
   mediaName?: string;
 }
 
-/** The `detail` of a stored event that came from WhatsApp or was sent to it. */
-export interface LiveDetail {
-  event: LiveEvent;
-  /** Its file's name in the account's media. */
-  media_name?: string;
+/** A message's file, whole in the account's media. */
+export interface StoredFile {
+  name: string;
+  chat: Jid;
+  key_id: string;
+}
+
+/** The `detail` of a stored event: what an archive needs of it. */
+export interface EventDetail {
+  /** The phone that a linked device belongs to. */
+  phone?: Jid;
+  event?: LiveEvent;
+  file?: StoredFile;
 }
 
 function configuredJid({ phone_number }: AccountSettings): Jid {
@@ -41,8 +51,52 @@ export class Recorder {
     events: readonly LiveEvent[],
     sent?: SentFrom,
   ): Promise<void> {
-    const jid = ownJid ?? configuredJid(account);
-    await Promise.all(events.map((event) => this.#recordLive(account, jid, event, sent)));
+    await Promise.all(events.map((event) => this.#recordLive(account, ownJid, event, sent)));
+  }
+
+  async recordHistory(
+    { id: accountId, owner }: AccountSettings,
+    phone: Jid | undefined,
+    records: readonly SourceRecord[],
+  ): Promise<void> {
+    const encoded = encodeHistory(records);
+    const messages = records.filter(({ kind }) => kind === 'message').length;
+    await this.record({
+      type: 'history.received',
+      key: `history:${hash('sha256', encoded)}`,
+      accountId,
+      owner,
+      payload: { account_id: accountId, messages, timestamp: isoSeconds(Date.now()) },
+      detail: { phone } satisfies EventDetail,
+      alongside: (sql, { sequence }) => saveHistory(sql, sequence, encoded),
+    });
+  }
+
+  /** Marks a received file as ready, in one transaction with the event that says so. */
+  async recordDownload(
+    { id: accountId, owner }: AccountSettings,
+    { name, chat, message_id, mime_type, phone }: MediaFile,
+    written: Upload,
+  ): Promise<void> {
+    const { media } = this.parts;
+    const { size, sha256 } = written;
+    const file = { name, chat: chat ?? '', key_id: message_id ?? '' };
+    await this.record({
+      type: 'media.downloaded',
+      key: `downloaded:${written.file}`,
+      accountId,
+      chat,
+      owner,
+      payload: {
+        account_id: accountId,
+        message_id,
+        chat,
+        timestamp: isoSeconds(Date.now()),
+        media: { url: media.url(accountId, name), mime_type, size, sha256 },
+      },
+      detail: { phone: phone ?? undefined, file } satisfies EventDetail,
+      alongside: (sql) => media.markDownloaded(sql, written),
+    });
   }
 
   async recordState(account: AccountSettings, events: readonly StateEvent[]): Promise<void> {
@@ -76,34 +130,33 @@ export class Recorder {
   }
 
   async #recordLive(
-    { id: accountId, owner }: AccountSettings,
-    ownJid: Jid,
+    account: AccountSettings,
+    ownJid: Jid | undefined,
     live: LiveEvent,
     sent: SentFrom | undefined,
   ): Promise<void> {
     const { media } = this.parts;
+    const { id: accountId, owner } = account;
+    const { chat, key, key_id } = live;
     const message = live.kind === 'message' ? live : undefined;
-    const ref = sent ? undefined : message?.media_ref;
-    const mimeType = message?.details?.media?.mime_type;
-    const name = ref ? mediaName(live.key, mimeType) : sent?.mediaName;
+    const wanted = !sent && message?.media_ref ? message : undefined;
+    const name = wanted ? mediaName(key, wanted.details?.media?.mime_type) : sent?.mediaName;
     const payload = livePayload(live, {
       accountId,
-      ownJid,
+      ownJid: ownJid ?? configuredJid(account),
       mediaUrl: name && media.url(accountId, name),
     });
     if (sent) payload.send_id = sent.sendId;
-    const event = message?.media_ref ? { ...message, media_ref: undefined } : live;
-    const wanted = ref && name ? { accountId, name, mimeType, ref } : undefined;
-    await this.record({
-      type: eventType(live),
-      key: live.key,
-      accountId,
-      chat: live.chat,
-      owner,
-      payload,
-      detail: { event, media_name: name } satisfies LiveDetail,
-      alongside: wanted && ((sql) => media.want(sql, wanted)),
-    });
+    const phone = account.type === 'baileys' ? ownJid : undefined;
+    const detail: EventDetail = {
+      phone,
+      event: message?.media_ref ? { ...message, media_ref: undefined } : live,
+      file: sent && name ? { name, chat, key_id } : undefined,
+    };
+    const alongside: NewEvent['alongside'] =
+      wanted && name ? (sql) => media.want(sql, { accountId, name, phone }, wanted) : undefined;
+    const type = eventType(live);
+    await this.record({ type, key, accountId, chat, owner, payload, detail, alongside });
     if (wanted) media.announce(accountId);
   }
 

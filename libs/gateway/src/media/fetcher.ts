@@ -2,6 +2,7 @@ import { addAbortSignal } from 'node:stream';
 import { errorMessage, WakitError } from '@wakit/contracts';
 import { Loop } from '@wakit/webhook-hooks';
 import type { Account } from '@wakit/whatsapp-link';
+import type { AccountSettings } from '../accounts/settings.js';
 import type { Core } from '../core.js';
 import type { MediaFile } from './media.js';
 
@@ -22,16 +23,16 @@ export class MediaFetcher {
   readonly #loop: Loop;
   readonly #stopListening: () => void;
   readonly #onError = (error: unknown): void => {
-    if (!this.#stopped.signal.aborted) this.core.onError(error, `fetching for ${this.accountId}`);
+    if (!this.#stopped.signal.aborted) this.core.onError(error, `fetching for ${this.account.id}`);
   };
 
   constructor(
     private readonly core: Core,
-    private readonly accountId: string,
+    private readonly account: AccountSettings,
     private readonly link: Account,
   ) {
     this.#loop = new Loop(() => this.#fill(), this.#onError);
-    this.#stopListening = core.storage.signals.on(`media:${accountId}`, this.#loop.wake);
+    this.#stopListening = core.storage.signals.on(`media:${account.id}`, this.#loop.wake);
     this.#loop.wake();
   }
 
@@ -46,7 +47,7 @@ export class MediaFetcher {
     const files = await this.core.storage.db.query<MediaFile>(
       `SELECT * FROM media WHERE status = 'wanted' AND account_id = ? AND file NOT IN ?
        ORDER BY next_attempt_at, created_at LIMIT ?`,
-      [this.accountId, [...this.#fetching], AT_ONCE - this.#fetching.size],
+      [this.account.id, [...this.#fetching], AT_ONCE - this.#fetching.size],
     );
     for (const file of files) {
       const wait = file.next_attempt_at - Date.now();
@@ -59,29 +60,27 @@ export class MediaFetcher {
     return undefined;
   }
 
-  async #fetch({ file, name, ref, failures }: MediaFile): Promise<void> {
-    const { storage, media, log } = this.core;
+  async #fetch(wanted: MediaFile): Promise<void> {
+    const { file, name, ref, failures } = wanted;
+    const { storage, media, recorder, log } = this.core;
     const { signal } = this.#stopped;
     try {
       const stream = await this.link.downloadMedia(ref ?? '');
       // The stream may fail before it is read; reading it then throws the same error.
       addAbortSignal(signal, stream).on('error', () => undefined);
       signal.throwIfAborted();
-      const { size } = await media.write(file, stream).finally(() => stream.destroy());
-      await storage.db.query(
-        "UPDATE media SET status = 'ready', size = ?, ref = NULL, error = NULL WHERE file = ?",
-        [size, file],
-      );
+      const written = await media.write(file, stream).finally(() => stream.destroy());
+      await recorder.recordDownload(this.account, wanted, written);
     } catch (error) {
       if (signal.aborted) return;
       const status = isFinal(error) || failures >= MAX_FAILURES ? 'failed' : 'wanted';
       const reason = errorMessage(error);
-      log.warn({ account_id: this.accountId, name, status, reason }, 'a download failed');
+      log.warn({ account_id: this.account.id, name, status, reason }, 'a download failed');
       await storage.db.query(
         'UPDATE media SET status = ?, failures = ?, next_attempt_at = ?, error = ? WHERE file = ?',
         [status, failures + 1, Date.now() + retryMs(failures + 1), reason, file],
       );
     }
-    storage.signals.send(`fetched:${this.accountId}`);
+    storage.signals.send(`fetched:${this.account.id}`);
   }
 }

@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import type { Readable } from 'node:stream';
-import { formatBytes, WakitError } from '@wakit/contracts';
+import { formatBytes, type Jid, type LiveMessage, WakitError } from '@wakit/contracts';
 import type { Sql, SqlParameter, Storage } from '@wakit/webhook-hooks';
 import mime from 'mime';
 import type { GatewayConfig } from '../config.js';
@@ -18,6 +18,10 @@ export interface MediaFile {
   status: 'wanted' | 'uploading' | 'ready' | 'failed';
   size: number | null;
   ref: string | null;
+  /** Of the message that a received file came with. */
+  chat: string | null;
+  message_id: string | null;
+  phone: string | null;
   failures: number;
   next_attempt_at: number;
   error: string | null;
@@ -54,19 +58,24 @@ export class Media {
   /** Notes a file to download, in its message's transaction. Then `announce` it. */
   async want(
     sql: Sql,
-    file: { accountId: string; name: string; mimeType?: string; ref: string },
+    place: { accountId: string; name: string; phone?: Jid },
+    message: LiveMessage,
   ): Promise<void> {
+    const { accountId, name, phone = null } = place;
+    const { chat, key_id, media_ref = null, details } = message;
+    const mimeType = details?.media?.mime_type ?? UNKNOWN_TYPE;
     await sql.query(
-      `INSERT INTO media (file, account_id, name, mime_type, status, ref, created_at)
-       VALUES (?, ?, ?, ?, 'wanted', ?, ?) ON CONFLICT DO NOTHING`,
-      [
-        randomUUID(),
-        file.accountId,
-        file.name,
-        file.mimeType ?? UNKNOWN_TYPE,
-        file.ref,
-        Date.now(),
-      ],
+      `INSERT INTO media (file, account_id, name, mime_type, status, ref, chat, message_id, phone,
+         created_at)
+       VALUES (?, ?, ?, ?, 'wanted', ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
+      [randomUUID(), accountId, name, mimeType, media_ref, chat, key_id, phone, Date.now()],
+    );
+  }
+
+  async markDownloaded(sql: Sql, { file, size }: Upload): Promise<void> {
+    await sql.query(
+      "UPDATE media SET status = 'ready', size = ?, ref = NULL, error = NULL WHERE file = ?",
+      [size, file],
     );
   }
 

@@ -42,6 +42,9 @@ const GATEWAY_SCHEMA: Schema = {
         status TEXT NOT NULL,
         size ${integer},
         ref TEXT,
+        chat TEXT,
+        message_id TEXT,
+        phone TEXT,
         failures ${integer} NOT NULL DEFAULT 0,
         next_attempt_at ${integer} NOT NULL DEFAULT 0,
         error TEXT,
@@ -54,6 +57,7 @@ const GATEWAY_SCHEMA: Schema = {
         start ${integer} NOT NULL,
         bytes ${bytes} NOT NULL,
         PRIMARY KEY (file, start))`,
+      `CREATE TABLE history (sequence ${integer} PRIMARY KEY, records TEXT NOT NULL)`,
     ],
   ],
 };

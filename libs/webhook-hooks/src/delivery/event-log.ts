@@ -5,6 +5,7 @@ import { readHooks } from '../hooks/hook-store.js';
 import { GroupCommit } from '../storage/group-commit.js';
 import { Loop } from '../storage/loop.js';
 import type { QueuedDelivery, Sql, SqlValue, Storage } from '../storage/storage.js';
+import { cursorAt, SavedCursor } from './cursor.js';
 
 const FOLLOW_BATCH = 500;
 
@@ -16,7 +17,7 @@ export interface NewEvent extends Routing {
   /** Kept for readers of the log, and never sent to a hook. */
   detail?: unknown;
   /** More to write in the same transaction, if the event is new. */
-  alongside?: (sql: Sql) => Promise<unknown>;
+  alongside?: (sql: Sql, event: StoredEvent) => Promise<unknown>;
 }
 
 export interface StoredEvent {
@@ -106,19 +107,25 @@ export class EventLog {
   }
 
   /**
-   * Hands every event after a sequence to `handle`, in order and from every instance, now and as
-   * they come. A batch that fails is handed over again. Returns the function that stops.
+   * Hands events to `handle`, in order and from every instance, now and as they come. A batch that
+   * fails is handed over again. Returns the function that stops.
+   *
+   * `from` is the sequence to start after, or a reader's name. A named reader resumes where it
+   * stopped, and retention keeps what it has not read until it has been away for `deadLetterDays`.
    */
   follow(
-    sequence: number,
+    from: number | string,
     handle: (events: StoredEvent[]) => void | Promise<void>,
     onError: (error: unknown) => void,
   ): () => Promise<void> {
-    let last = sequence;
+    const cursor =
+      typeof from === 'string' ? new SavedCursor(this.storage.db, from) : cursorAt(from);
     const loop = new Loop(async () => {
-      const events = await this.after(last, FOLLOW_BATCH);
-      if (events.length > 0) await handle(events);
-      last = events.at(-1)?.sequence ?? last;
+      const events = await this.after(await cursor.read(), FOLLOW_BATCH);
+      const last = events.at(-1);
+      if (!last) return;
+      await handle(events);
+      await cursor.advance(last.sequence);
       if (events.length === FOLLOW_BATCH) loop.wake();
     }, onError);
     const stopListening = this.storage.signals.on('events', loop.wake);
@@ -134,28 +141,6 @@ export class EventLog {
     return head?.sequence ?? 0;
   }
 
-  /** Where a named reader has got to; 0 for a new one. */
-  async cursor(name: string): Promise<number> {
-    const [row] = await this.storage.db.query<{ sequence: number }>(
-      'SELECT sequence FROM cursors WHERE name = ?',
-      [name],
-    );
-    return row?.sequence ?? 0;
-  }
-
-  /** Retention keeps every event after a saved cursor. Null forgets the reader. */
-  async saveCursor(name: string, sequence: number | null): Promise<void> {
-    const { db } = this.storage;
-    if (sequence === null) await db.query('DELETE FROM cursors WHERE name = ?', [name]);
-    else {
-      await db.query(
-        `INSERT INTO cursors VALUES (?, ?)
-         ON CONFLICT (name) DO UPDATE SET sequence = excluded.sequence`,
-        [name, sequence],
-      );
-    }
-  }
-
   async #commit(events: NewEvent[]): Promise<(StoredEvent | null)[]> {
     const { db, signals } = this.storage;
     const { stored, deliveries } = await db.transaction(async (sql) => {
@@ -166,7 +151,8 @@ export class EventLog {
       await this.#refreshRoutes(sql, head.hooks_revision);
       const stored = await this.#insertEvents(sql, events, head.sequence - events.length + 1);
       for (const [index, { alongside }] of events.entries()) {
-        if (alongside && stored[index]) await alongside(sql);
+        const event = stored[index];
+        if (alongside && event) await alongside(sql, event);
       }
       return { stored, deliveries: await this.#insertDeliveries(sql, stored, head.delivery_id) };
     });

@@ -6,6 +6,7 @@ const PAGE = 1000;
 export interface Retention {
   /** How long finished events, their attempts and sent messages are kept. */
   days: number;
+  /** Also how long events are kept for a named reader that is away. */
   deadLetterDays: number;
   /** Beyond this many, the oldest finished events go early. */
   maxEvents: number;
@@ -50,6 +51,8 @@ function removeEvents(db: Database, sequences: number[], deadSince: number): Pro
 
 /** Removes what has expired, in short transactions. Nothing that still waits is ever removed. */
 export async function prune(db: Database, retention: Retention, now: number): Promise<number> {
+  const deadSince = now - retention.deadLetterDays * DAY;
+  await db.query('DELETE FROM cursors WHERE seen_at < ?', [deadSince]);
   const last = await lastRemovable(db, retention, now);
   let removed = 0;
   for (let after: number | undefined = 0; after !== undefined;) {
@@ -59,7 +62,7 @@ export async function prune(db: Database, retention: Retention, now: number): Pr
       [after, last],
     );
     const sequences = page.map(({ sequence }) => sequence);
-    removed += await removeEvents(db, sequences, now - retention.deadLetterDays * DAY);
+    removed += await removeEvents(db, sequences, deadSince);
     after = sequences.at(-1);
   }
   // A reply outlives its delivery, or a replay would send it a second time.

@@ -30,7 +30,10 @@ export const WEBHOOKS_SCHEMA: Schema = {
         payload TEXT NOT NULL,
         detail TEXT,
         created_at ${integer} NOT NULL)`,
-      `CREATE TABLE cursors (name TEXT PRIMARY KEY, sequence ${integer} NOT NULL)`,
+      `CREATE TABLE cursors (
+        name TEXT PRIMARY KEY,
+        sequence ${integer} NOT NULL,
+        seen_at ${integer} NOT NULL)`,
       `CREATE TABLE deliveries (
         id ${integer} PRIMARY KEY,
         sequence ${integer} NOT NULL,
