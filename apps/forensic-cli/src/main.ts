@@ -16,6 +16,7 @@ import {
 } from './commands/reading.js';
 import { registerReport } from './commands/report.js';
 import { registerVerify } from './commands/verify.js';
+import { registerView } from './commands/view.js';
 import { registerGuidedFlow } from './guided/register.js';
 
 const program = new Command('wakit-forensic').description(
@@ -27,6 +28,7 @@ await runProgram(program, new URL('../package.json', import.meta.url), [
   registerDevices,
   registerAcquire,
   registerImport,
+  registerView,
   registerSearch,
   registerExport,
   registerOverviews,

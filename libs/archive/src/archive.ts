@@ -6,6 +6,7 @@ import type {
   ArchivedMessage,
   ArchivedSource,
   ArchiveReader,
+  ArchiveSnapshot,
   Instant,
   Jid,
   MessageFilter,
@@ -57,6 +58,11 @@ export interface ArchivedContact {
   name: string | null;
   push_name: string | null;
   about: string | null;
+}
+
+export interface SnapshotTicket {
+  path: string;
+  revision: number;
 }
 
 /** One SQLite file of messages, calls and names from any number of sources. */
@@ -169,6 +175,23 @@ export class Archive implements ArchiveReader {
       () =>
         this.#sql.value<Buffer>('SELECT jpeg FROM thumbnails WHERE message_id = ?', row) ?? null,
     );
+  }
+
+  /** Null if this connection may write, or is in the middle of another read. */
+  snapshot(): ArchiveSnapshot | null {
+    const { db } = this.#sql;
+    if (!db.readonly || db.inTransaction) return null;
+    const release = (): void => {
+      if (db.open && db.inTransaction) this.#sql.run('COMMIT');
+    };
+    this.#sql.run('BEGIN');
+    try {
+      const ticket: SnapshotTicket = { path: this.path, revision: this.revision() };
+      return { module: new URL('../dist/snapshot.js', import.meta.url).href, ticket, release };
+    } catch (error) {
+      release();
+      throw error;
+    }
   }
 
   /** Newest first. Words, `"phrases"` and `prefixes*`; no text is a syntax error. */

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import type { ArchiveReader } from '@wakit/contracts';
+import type { ArchiveReader, ArchiveSnapshot } from '@wakit/contracts';
 import { csvLines } from './csv.js';
-import { writeSite } from './html/site.js';
+import { writeSite } from './html/write-site.js';
 import { ExportJob } from './job.js';
 import { jsonArray, jsonLines } from './json.js';
 import {
@@ -64,24 +64,36 @@ export function exportText(archive: ArchiveReader, options: TextExportOptions): 
   return chunks(new ExportJob(archive, options), options);
 }
 
-/** Writes an export. It appears under its name only when whole, readable by its owner alone. */
-export async function exportChats(
-  archive: ArchiveReader,
+async function writeExport(
+  job: ExportJob,
   options: ExportOptions,
+  snapshot: ArchiveSnapshot | null | undefined,
 ): Promise<ExportResult> {
-  checkOptions(options, EXPORT_FORMATS);
   const { output, signal } = options;
-  const job = new ExportJob(archive, options);
   if (options.format !== 'html') {
     await writeOutputFile(output, chunks(job, options), options);
     return { path: output, records: job.records, mediaCopied: 0, mediaMissing: 0 };
   }
   const folder = new OutputFolder(options);
   try {
-    const media = await writeSite(job, folder, signal);
+    const media = await writeSite(job, folder.staging, { snapshot, signal });
     folder.publish();
     return { path: join(output, 'index.html'), records: job.records, ...media };
   } finally {
     folder.discard();
+  }
+}
+
+/** Writes an export. It appears under its name only when whole, readable by its owner alone. */
+export async function exportChats(
+  archive: ArchiveReader,
+  options: ExportOptions,
+): Promise<ExportResult> {
+  checkOptions(options, EXPORT_FORMATS);
+  const snapshot = archive.snapshot?.();
+  try {
+    return await writeExport(new ExportJob(archive, options), options, snapshot);
+  } finally {
+    snapshot?.release();
   }
 }

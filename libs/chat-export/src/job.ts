@@ -21,6 +21,8 @@ export class ExportJob {
   readonly sources: ArchivedSource[];
   readonly sourceName: (id: number) => string;
   readonly chats: ReadonlyMap<number, ArchivedChat>;
+  /** The messages in those chats, of which the filter may leave some out. */
+  readonly total: number;
   readonly warn: (warning: string) => void;
   /** How many of the records that the export lists have been read. */
   records = 0;
@@ -35,14 +37,13 @@ export class ExportJob {
     this.sources = archive.sources();
     this.sourceName = sourceNamer(this.sources);
     this.chats = new Map(archive.chats({ chat: this.filter.chat }).map((chat) => [chat.id, chat]));
+    this.total = [...this.chats.values()].reduce((sum, chat) => sum + chat.messages, 0);
     this.warn = options.onWarning ?? (() => undefined);
     this.#onProgress = options.onProgress;
   }
 
   messages(): Iterable<ArchivedMessage> {
-    let total = 0;
-    for (const chat of this.chats.values()) total += chat.messages;
-    return this.counted(this.archive.messages(this.filter), total);
+    return this.counted(this.archive.messages(this.filter), this.total);
   }
 
   *counted<T>(records: Iterable<T>, total = 0): Iterable<T> {
@@ -50,6 +51,16 @@ export class ExportJob {
       if (++this.records % PROGRESS_STEP === 0) this.#onProgress?.(this.records, total);
       yield record;
     }
+    this.finish();
+  }
+
+  /** Counts messages that were read other than through `messages()`. */
+  advance(messages: number): void {
+    this.records += messages;
+    this.#onProgress?.(this.records, this.total);
+  }
+
+  finish(): void {
     this.#onProgress?.(this.records, this.records);
   }
 

@@ -1,8 +1,4 @@
 import {
-  appendFileSync,
-  chmodSync,
-  constants,
-  copyFileSync,
   existsSync,
   lstatSync,
   mkdirSync,
@@ -36,13 +32,20 @@ function readListing(folder: string): Set<string> {
   return new Set([...files, LISTING]);
 }
 
+function* filesBelow(root: string, prefix = ''): Iterable<string> {
+  for (const entry of readdirSync(join(root, prefix), { withFileTypes: true })) {
+    if (entry.isDirectory()) yield* filesBelow(root, `${prefix}${entry.name}/`);
+    else yield prefix + entry.name;
+  }
+}
+
 /** A folder of files that is built out of sight and then moved to its name. */
 export class OutputFolder {
+  /** Where to write until `publish`. */
+  readonly staging: string;
   readonly #target: string;
-  readonly #staging: string;
   readonly #existed: boolean;
   readonly #earlierFiles: Set<string>;
-  readonly #madeFolders = new Set<string>();
 
   constructor({ output: path, force, scratchFolder }: ExportOptions) {
     this.#target = resolve(path);
@@ -57,51 +60,25 @@ export class OutputFolder {
     this.#existed = found !== undefined;
     this.#earlierFiles = readListing(path);
     this.#checkFree(ENTRY_PAGE);
-    this.#staging = partialPath(scratchFolder ?? (found ? this.#target : dirname(this.#target)));
-    mkdirSync(this.#staging, { mode: 0o700 });
-    writeFileSync(join(this.#staging, LISTING), `${LISTING_HEADER}\n`, { mode: 0o600 });
-  }
-
-  /** `name` is relative, with forward slashes. */
-  write(name: string, content: string | Uint8Array): void {
-    writeFileSync(this.#add(name), content, { mode: 0o600 });
-  }
-
-  /** Does nothing if the export has that file already. */
-  copy(source: string, name: string): void {
-    if (existsSync(join(this.#staging, name))) return;
-    const path = this.#add(name);
-    copyFileSync(source, path, constants.COPYFILE_FICLONE);
-    chmodSync(path, 0o600);
-  }
-
-  rewrite(name: string, change: (text: string) => string): void {
-    const path = join(this.#staging, name);
-    writeFileSync(path, change(readFileSync(path, 'utf8')));
+    this.staging = partialPath(scratchFolder ?? (found ? this.#target : dirname(this.#target)));
+    mkdirSync(this.staging, { mode: 0o700 });
   }
 
   publish(): void {
-    if (!this.#existed) return renameSync(this.#staging, this.#target);
+    const files = [...filesBelow(this.staging)];
+    if (this.#existed) for (const name of files) this.#checkFree(name);
+    const listing = `${[LISTING_HEADER, ...files].join('\n')}\n`;
+    writeFileSync(join(this.staging, LISTING), listing, { mode: 0o600 });
+    if (!this.#existed) return renameSync(this.staging, this.#target);
     // The entry page goes first and comes last, so that a half-replaced export cannot be opened.
     rmSync(join(this.#target, ENTRY_PAGE), { force: true });
     this.#removeEarlierFiles('');
-    const names = readdirSync(this.#staging).filter((name) => name !== ENTRY_PAGE);
+    const names = readdirSync(this.staging).filter((name) => name !== ENTRY_PAGE);
     for (const name of [...names.sort(), ENTRY_PAGE]) this.#moveIn(name);
   }
 
   discard(): void {
-    rmSync(this.#staging, { recursive: true, force: true });
-  }
-
-  #add(name: string): string {
-    if (this.#existed) this.#checkFree(name);
-    const path = join(this.#staging, name);
-    if (!this.#madeFolders.has(dirname(path))) {
-      mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-      this.#madeFolders.add(dirname(path));
-    }
-    appendFileSync(join(this.#staging, LISTING), `${name}\n`);
-    return path;
+    rmSync(this.staging, { recursive: true, force: true });
   }
 
   /** Refuses a name that is taken, or whose folder's name is, by something that is not ours. */
@@ -133,7 +110,7 @@ export class OutputFolder {
   }
 
   #moveIn(name: string): void {
-    const [from, to] = [join(this.#staging, name), join(this.#target, name)];
+    const [from, to] = [join(this.staging, name), join(this.#target, name)];
     if (!existsSync(to) || !lstatSync(from).isDirectory()) return renameSync(from, to);
     for (const child of readdirSync(from)) this.#moveIn(join(name, child));
   }

@@ -136,6 +136,20 @@ export interface MessageFilter {
   until?: Instant;
 }
 
+/** One state of an archive, held still until it is released. */
+export interface ArchiveSnapshot {
+  /** The URL of a `SnapshotModule`, through which another thread can read the same state. */
+  module: string;
+  /** Plain data, to be sent to that thread. */
+  ticket: unknown;
+  release(): void;
+}
+
+export interface SnapshotModule {
+  /** Null if the state can no longer be had. */
+  openSnapshot(ticket: unknown): (ArchiveReader & { close(): void }) | null;
+}
+
 /** All that an exporter needs from an archive. */
 export interface ArchiveReader {
   sources(): ArchivedSource[];
@@ -148,4 +162,6 @@ export interface ArchiveReader {
   orphanRemnants(filter?: Pick<MessageFilter, 'chat'>): Iterable<OrphanRemnant>;
   /** A JPEG, by `MessagePlace.row`. */
   thumbnail(row: number): Uint8Array | null;
+  /** Makes all reads see the present state, whatever is written meanwhile. Null if it cannot. */
+  snapshot?(): ArchiveSnapshot | null;
 }

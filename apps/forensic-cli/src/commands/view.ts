@@ -1,6 +1,7 @@
 import { examples, inform, integerBetween, print, printJson, warn } from '@wakit/cli-kit';
 import { errorMessage } from '@wakit/contracts';
 import type { Command } from 'commander';
+import { onStopSignal } from '../stop-signals.js';
 
 export interface ViewOptions {
   archive: string;
@@ -9,8 +10,6 @@ export interface ViewOptions {
   open?: boolean;
   json?: boolean;
 }
-
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 const OPENERS: Partial<Record<NodeJS.Platform, string[]>> = {
   darwin: ['open'],
@@ -30,11 +29,10 @@ async function openBrowser(url: string): Promise<void> {
 
 function stopSignal(): Promise<void> {
   return new Promise((resolve) => {
-    const stop = (): void => {
-      for (const signal of STOP_SIGNALS) process.off(signal, stop);
+    const stopListening = onStopSignal(() => {
+      stopListening();
       resolve();
-    };
-    for (const signal of STOP_SIGNALS) process.on(signal, stop);
+    });
   });
 }
 

@@ -8,6 +8,7 @@ import type { CustodyOptions } from '../custody/options.js';
 import { recordCustody } from '../custody/record.js';
 import { type FilterOptions, readFilter } from '../filters.js';
 import { withArchive } from '../reading/with-archive.js';
+import { onStopSignal } from '../stop-signals.js';
 
 export interface ExportFlags
   extends
@@ -38,14 +39,29 @@ async function toStdout(archive: ArchiveReader, options: ExportOptions): Promise
   return result;
 }
 
+/** On Ctrl-C, lets the export stop its second thread and clean up before the process ends. */
+async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const stop = new AbortController();
+  const stopListening = onStopSignal((name) => stop.abort(name));
+  try {
+    return await work(stop.signal);
+  } finally {
+    stopListening();
+    const name = process.platform === 'win32' ? 'SIGINT' : (stop.signal.reason as NodeJS.Signals);
+    if (stop.signal.aborted) process.kill(process.pid, name);
+  }
+}
+
 function toPath(archive: ArchiveReader, options: ExportOptions): Promise<ExportResult> {
   const { output, format } = options;
   // An existing folder may be a disk of its own, and a rename cannot cross disks.
   const fillsFolder =
     format === 'html' && statSync(output, { throwIfNoEntry: false })?.isDirectory();
   mkdirSync(dirname(output), { recursive: true });
-  return withScratchFolder(fillsFolder ? join(output, 'index.html') : output, (scratchFolder) =>
-    exportChats(archive, { ...options, scratchFolder }),
+  return interruptible((signal) =>
+    withScratchFolder(fillsFolder ? join(output, 'index.html') : output, (scratchFolder) =>
+      exportChats(archive, { ...options, scratchFolder, signal }),
+    ),
   );
 }
 

@@ -42,6 +42,8 @@ const QUOTED = `
   WHERE message_keys.key_id = @key AND chat_id = @chat
   LIMIT 1`;
 
+const NEARBY = 24;
+
 function nameParties(details: MessageDetails, { describe }: People): void {
   const { quote, reactions, receipts, mentions, poll, system, deleted } = details;
   if (quote) quote.author = describe(quote.author);
@@ -52,6 +54,19 @@ function nameParties(details: MessageDetails, { describe }: People): void {
   if (system?.actor) system.actor = describe(system.actor);
   if (system?.targets) system.targets = system.targets.map(describe);
   if (deleted?.by) deleted.by = describe(deleted.by);
+}
+
+/** A message with this key among the last few before `index`. Twins are left to the database. */
+function findBefore(
+  messages: ArchivedMessage[],
+  index: number,
+  key: string,
+): ArchivedMessage | undefined {
+  for (let at = index - 1; at >= Math.max(index - NEARBY, 0); at--) {
+    const message = messages[at];
+    if (message?.key_id === key) return message.id.endsWith(key) ? message : undefined;
+  }
+  return undefined;
 }
 
 /** Turns rows of `messages` into whole records. */
@@ -70,9 +85,11 @@ export class Presenter {
 
   /** The messages, called `m`, that `clauses` select: all of the query from its FROM on. */
   select(clauses: string, ...values: unknown[]): ArchivedMessage[] {
-    return this.sql
+    const messages = this.sql
       .tuples<MessageTuple>(`SELECT ${this.#columns} ${clauses}`, ...values)
       .map((row) => this.#present(row));
+    this.#locateQuotes(messages);
+    return messages;
   }
 
   #present(tuple: MessageTuple): ArchivedMessage {
@@ -92,8 +109,7 @@ export class Presenter {
       sources,
       hasChanges,
     ] = tuple;
-    const chat = this.directory.chat(chatId);
-    if (!chat) throw new Error(`Message ${row} has no chat.`);
+    const chat = this.#chat(chatId);
     const details = json === null ? undefined : (JSON.parse(json) as MessageDetails);
     const from_me = fromMe === 1;
     const isTwin = (flags & Flag.twin) !== 0;
@@ -137,8 +153,23 @@ export class Presenter {
     if (details.sender_label !== undefined) delete details.sender_label;
     Object.assign(message, details);
     if (details.system) message.text = describeSystemEvent(details.system);
-    if (message.quote) this.#locate(message.quote, chat);
     if (details.media || details.link || details.location) this.#addFiles(message);
+  }
+
+  /** Most replies follow closely on their original, which is then at hand without a query. */
+  #locateQuotes(messages: ArchivedMessage[]): void {
+    for (const [index, { quote, place }] of messages.entries()) {
+      if (!quote) continue;
+      const nearby = quote.key_id && !quote.chat && findBefore(messages, index, quote.key_id);
+      if (nearby && nearby.place.chat_id === place.chat_id) quote.target = nearby.place;
+      else this.#locate(quote, this.#chat(place.chat_id));
+    }
+  }
+
+  #chat(id: number): ChatEntry {
+    const chat = this.directory.chat(id);
+    if (!chat) throw new Error(`A message is in chat ${id}, which does not exist.`);
+    return chat;
   }
 
   #locate(quote: ArchivedQuote, home: ChatEntry): void {

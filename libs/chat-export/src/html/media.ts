@@ -12,8 +12,8 @@ import {
   typeLabel,
 } from '@wakit/contracts';
 import { MISMATCH_WORDS } from '../annotations.js';
-import type { OutputFolder } from '../output-folder.js';
 import { label } from './page-series.js';
+import type { SiteFiles } from './site-files.js';
 
 /** A larger thumbnail gets a file of its own. */
 const INLINE_THUMBNAIL_BYTES = 100_000;
@@ -51,7 +51,7 @@ function copyName(file: string, media: ArchivedMedia): string {
 export class MediaWriter {
   constructor(
     private readonly archive: ArchiveReader,
-    private readonly folder: OutputFolder,
+    private readonly folder: SiteFiles,
   ) {}
 
   /** Copies the file if it is there, and gives its address from a chat's page. */

@@ -1,5 +1,5 @@
 import { clipText, escapeHtml } from '@wakit/contracts';
-import type { OutputFolder } from '../output-folder.js';
+import type { SiteFiles } from './site-files.js';
 
 /** With the frame, and links that are filled in later, a page stays well under 2 MB. */
 const BODY_BYTES = 1_600_000;
@@ -34,7 +34,7 @@ export class PageSeries {
   #items = 0;
 
   constructor(
-    private readonly folder: OutputFolder,
+    private readonly folder: SiteFiles,
     private readonly frame: PageFrame,
     private readonly body: Buffer = PageSeries.newBuffer(),
   ) {}
