@@ -19,6 +19,11 @@ const CACHE_KIB = { read: 32_000, write: 96_000, live: 16_000 };
 /** Closing any descriptor of a file drops this process's locks on it, so these are left to SQLite. */
 const openHere = new Set<string>();
 
+/** Each thread has its own list, so a worker must be told what the process has open. */
+export function markOpenHere(path: string): void {
+  openHere.add(path);
+}
+
 const WORKING_TABLES = `
   CREATE TEMP TABLE listed (batch INTEGER, id INTEGER, PRIMARY KEY (batch, id)) WITHOUT ROWID;
   CREATE TEMP TABLE stale (id INTEGER PRIMARY KEY, folded INTEGER NOT NULL);`;

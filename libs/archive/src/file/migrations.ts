@@ -200,5 +200,7 @@ export const MIGRATIONS: readonly string[] = [
   CREATE VIRTUAL TABLE message_search USING fts5 (
     body, content = '', contentless_delete = 1, tokenize = 'ascii'
   );
+  -- Fewer and larger segments, so that a big import spends little time merging them.
+  INSERT INTO message_search (message_search, rank) VALUES ('hashsize', 8388608), ('automerge', 16), ('crisismerge', 32);
   `,
 ];

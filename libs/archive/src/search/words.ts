@@ -1,7 +1,5 @@
 // The index uses FTS5's plain ASCII tokenizer. Everything beyond ASCII is settled here, before it.
 
-const NOT_ASCII = /[^\0-\x7f]/;
-
 /** Accents, Hebrew and Arabic vowel points, joiners, selectors and skin tones. */
 const IGNORED =
   // eslint-disable-next-line no-misleading-character-class -- each mark is meant on its own
@@ -26,10 +24,27 @@ const ONE_CHARACTER_WORDS =
 
 const SEPARATORS = /[^\0-\x7f\p{L}\p{M}\p{N}\p{Extended_Pictographic}\p{Regional_Indicator}]/gu;
 
+const BEYOND_ASCII = /[^\0-\x7f]+/g;
+
+/** Folding is slow, and people use the same few letters and emoji again and again. */
+const folded = new Map<string, string>();
+const MAX_FOLDED = { count: 10_000, length: 12 };
+
 /** Text as the index sees it: without accents, and with spaces between all its words. */
 export function toIndexText(text: string): string {
-  if (!NOT_ASCII.test(text)) return text;
-  return text
+  return text.replace(BEYOND_ASCII, (run) => {
+    if (run.length > MAX_FOLDED.length) return foldRun(run);
+    let result = folded.get(run);
+    if (result === undefined) {
+      if (folded.size >= MAX_FOLDED.count) folded.clear();
+      folded.set(run, (result = foldRun(run)));
+    }
+    return result;
+  });
+}
+
+function foldRun(run: string): string {
+  return run
     .normalize('NFKD')
     .toLowerCase()
     .replace(IGNORED, '')

@@ -1,5 +1,6 @@
 import type { Jid, SourceMessage } from '@wakit/contracts';
 import type { Sql } from '../file/sql.js';
+import { KeyFilter } from '../merge/key-filter.js';
 import {
   Flag,
   isSameObservation,
@@ -15,6 +16,16 @@ import type { MessageRow, MessageTable } from './message-table.js';
 
 /** Sender's and receiver's clocks for one message differ by less than this. */
 const SAME_MOMENT_MS = 3_600_000;
+
+/** Past this many possible repeats, a bulk load ends early rather than hold them in memory. */
+const MAX_PUT_OFF = 5000;
+
+/** The first source of an archive can repeat only itself, so it is loaded without lookups. */
+interface BulkLoad {
+  keys: KeyFilter;
+  /** Possible repeats, which wait for the indexes. */
+  putOff: [message: SourceMessage, chatId: number, seen: Observation][];
+}
 
 /** Under one key, a message is the same if its chat, direction and sender can be. */
 export function mayBeSameMessage(row: MessageRow, chatId: number, seen: Observation): boolean {
@@ -38,6 +49,7 @@ export class MessageIntake {
   readonly evidence: Evidence = new Map();
   readonly #lastPositions = new Map<Jid, number>();
   readonly #accountsByChat = new Map<number, number>();
+  #bulk: BulkLoad | undefined;
 
   constructor(
     private readonly sql: Sql,
@@ -46,31 +58,75 @@ export class MessageIntake {
     private readonly source: { id: number; isLive: boolean },
   ) {}
 
-  /** Returns whether the message is new. */
+  /** Returns whether the message is new, or is counted as new for now. */
   add(message: SourceMessage): boolean {
     const chatId = this.chats.idOf(message.chat);
     const seen = this.#observe(message);
+    if (this.table.nextId === 1 && !this.#bulk && !this.source.isLive) {
+      this.table.beginBulkLoad();
+      this.#bulk = { keys: new KeyFilter(), putOff: [] };
+    }
+    if (!this.#bulk) return this.#merge(message, chatId, seen);
+
+    const { keys, putOff } = this.#bulk;
     const original = originalKey(message.details);
-    const rows = seen.key_id === null ? [] : this.table.withKey(seen.key_id);
-    if (original)
-      rows.push(
-        ...this.table.withKey(original).filter(({ id }) => !rows.some((row) => row.id === id)),
-      );
+    const keyMayRepeat = seen.key_id !== null && keys.add(chatId, seen.key_id);
+    const originalMayRepeat = original && original !== seen.key_id && keys.add(chatId, original);
+    if (!keyMayRepeat && !originalMayRepeat) this.#insert(message, chatId, seen, 0);
+    else if (putOff.push([message, chatId, seen]) > MAX_PUT_OFF) this.flush();
+    return true;
+  }
+
+  /** Makes all that was added readable. */
+  flush(): void {
+    const putOff = this.#bulk?.putOff ?? [];
+    this.#bulk = undefined;
+    this.table.endBulkLoad();
+    for (const waiting of putOff) if (!this.#merge(...waiting)) this.table.absorbedNewRows++;
+    this.table.flush();
+  }
+
+  #merge(message: SourceMessage, chatId: number, seen: Observation): boolean {
+    const rows = this.#rowsWithKeysOf(message, chatId, seen);
     for (const row of rows) this.#weigh(row, seen);
 
     const candidates = rows.filter((row) => mayBeSameMessage(row, chatId, seen));
     const known = candidates.length > 0 ? this.#choose(candidates, seen) : undefined;
-    let id: number;
     if (known) {
-      id = known.id;
       this.#addObservation(known, seen, message.row);
+      this.#attach(known.id, known.key_id, message);
     } else {
-      id = this.table.insert(chatId, seen, message.details, candidates.length > 0 ? Flag.twin : 0);
-      this.table.addSource(id, this.source.id, message.row ?? 0, null);
+      this.#insert(message, chatId, seen, candidates.length > 0 ? Flag.twin : 0);
     }
-    if (original && original !== (known ?? seen).key_id) this.table.addKey(id, original);
-    if (message.thumbnail) this.table.addThumbnail(id, message.thumbnail);
     return !known;
+  }
+
+  #rowsWithKeysOf({ details }: SourceMessage, chatId: number, seen: Observation): MessageRow[] {
+    const { key_id } = seen;
+    const original = originalKey(details);
+    if (original) {
+      const rows = [key_id, original].flatMap((key) => (key ? this.table.withKey(key) : []));
+      return [...new Map(rows.map((row) => [row.id, row])).values()];
+    }
+    if (key_id === null) return [];
+    const ids = this.table.identicalWithKey(chatId, seen);
+    if (ids.length === 0) return [];
+    const [id] = ids;
+    // The flags of an unfolded row play no part in adding a source that agrees with it.
+    if (id && ids.length === 1) return [{ id, chat_id: chatId, flags: 0, ...seen }];
+    return this.table.withKey(key_id);
+  }
+
+  #insert(message: SourceMessage, chatId: number, seen: Observation, flags: number): void {
+    const id = this.table.insert(chatId, seen, message.details, flags);
+    this.table.addSource(id, this.source.id, message.row ?? 0, null);
+    this.#attach(id, seen.key_id, message);
+  }
+
+  #attach(id: number, key: string | null, { details, thumbnail }: SourceMessage): void {
+    const original = originalKey(details);
+    if (original && original !== key) this.table.addKey(id, original);
+    if (thumbnail) this.table.addThumbnail(id, thumbnail);
   }
 
   #observe(message: SourceMessage): Observation {

@@ -1,5 +1,6 @@
 import type { MessageDetails, SourceUpdate } from '@wakit/contracts';
 import { toStoredPath } from '../file/media-paths.js';
+import { RowBatch } from '../file/row-batch.js';
 import type { Sql } from '../file/sql.js';
 import { fold, type Stated } from '../merge/fold.js';
 import {
@@ -25,9 +26,19 @@ const WITH_KEY = `
   UNION ALL
   SELECT ${ROW} FROM messages WHERE id IN (SELECT message_id FROM message_keys WHERE key_id = ?)`;
 
-const INSERT = `
-  INSERT INTO messages (id, chat_id, position, key_id, from_me, sender, timestamp, type, status, quoted_key, flags, text, details)
-  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+const IDENTICAL_WITH_KEY = `
+  SELECT iif(chat_id = ? AND NOT flags & ${Flag.folded} AND position = ? AND from_me = ? AND sender IS ?
+    AND timestamp IS ? AND type = ? AND status IS ? AND text IS ? AND details IS ?, id, NULL)
+  FROM messages WHERE key_id = ?
+  UNION ALL
+  SELECT NULL FROM message_keys WHERE key_id = ?`;
+
+/** SQLite sorts in runs of its cache's size, and runs that fit the processor's cache are fastest. */
+const SORTING_CACHE_KIB = 2000;
+
+// OR FAIL spares SQLite a journal for each statement. A failure undoes the whole import anyway.
+const INSERT = `INSERT OR FAIL INTO messages
+  (id, chat_id, position, key_id, from_me, sender, timestamp, type, status, quoted_key, flags, text, details)`;
 
 /** Tables whose rows follow a message when it turns out to be another. */
 const DEPENDENTS = [
@@ -50,6 +61,10 @@ export class MessageTable {
   absorbedNewRows = 0;
   /** Counted here, since SQLite would hand out the id of a last row that was just dropped. */
   nextId: number;
+  readonly #rows: RowBatch;
+  readonly #sourceRows: RowBatch;
+  /** The statements that bring the indexes back, while a bulk load does without them. */
+  #droppedIndexes: string[] = [];
 
   constructor(
     private readonly sql: Sql,
@@ -57,6 +72,36 @@ export class MessageTable {
   ) {
     this.firstNewId = (sql.value<number | null>('SELECT max(id) FROM messages') ?? 0) + 1;
     this.nextId = this.firstNewId;
+    this.#rows = new RowBatch(sql, INSERT, 13);
+    this.#sourceRows = new RowBatch(sql, 'INSERT OR IGNORE INTO message_sources', 4);
+  }
+
+  /** Until `endBulkLoad`, rows may be added but not read. Indexing once at the end is far faster. */
+  beginBulkLoad(): void {
+    const indexes = this.sql.tuples<[name: string, definition: string]>(
+      "SELECT name, sql FROM sqlite_master WHERE type = 'index' AND tbl_name = 'messages'",
+    );
+    for (const [name] of indexes) this.sql.db.exec(`DROP INDEX "${name.replaceAll('"', '""')}"`);
+    this.#droppedIndexes = indexes.map(([, definition]) => definition);
+  }
+
+  endBulkLoad(): void {
+    this.flush();
+    if (this.#droppedIndexes.length === 0) return;
+    const { db } = this.sql;
+    const cacheSize = db.pragma('cache_size', { simple: true }) as number;
+    db.pragma(`cache_size = -${SORTING_CACHE_KIB}`);
+    try {
+      for (const definition of this.#droppedIndexes.splice(0)) db.exec(definition);
+    } finally {
+      db.pragma(`cache_size = ${cacheSize}`);
+    }
+  }
+
+  /** Writes the rows that wait. Call it before reading `message_sources` other than through here. */
+  flush(): void {
+    this.#rows.flush();
+    this.#sourceRows.flush();
   }
 
   get(id: number): MessageRow | undefined {
@@ -68,6 +113,16 @@ export class MessageTable {
     return this.sql.rows(WITH_KEY, key, key);
   }
 
+  /**
+   * For each message that `withKey` would give: its id if it says just what `seen` says, else null.
+   * Most of a second backup is settled by this alone, at a third of the cost of reading the rows.
+   */
+  identicalWithKey(chatId: number, seen: Observation): (number | null)[] {
+    const { position, from_me, sender, timestamp, type, status, text, details, key_id } = seen;
+    const values = [chatId, position, from_me, sender, timestamp, type, status, text, details];
+    return this.sql.column(IDENTICAL_WITH_KEY, ...values, key_id, key_id);
+  }
+
   keysOf(row: MessageRow): string[] {
     const others = this.sql.column<string>(
       'SELECT key_id FROM message_keys WHERE message_id = ?',
@@ -77,6 +132,7 @@ export class MessageTable {
   }
 
   sourcesOf(id: number): number[] {
+    this.flush();
     return this.sql.column('SELECT source_id FROM message_sources WHERE message_id = ?', id);
   }
 
@@ -87,9 +143,9 @@ export class MessageTable {
     flags: number,
   ): number {
     this.chats.grow(chatId, 1);
-    return this.sql.insert(
-      INSERT,
-      this.nextId++,
+    const id = this.nextId++;
+    this.#rows.add(
+      id,
       chatId,
       seen.position,
       seen.key_id,
@@ -103,16 +159,12 @@ export class MessageTable {
       seen.text,
       seen.details,
     );
+    if (this.#droppedIndexes.length === 0) this.#rows.flush();
+    return id;
   }
 
   addSource(id: number, sourceId: number, sourceRow: number, snapshot: string | null): void {
-    this.sql.run(
-      'INSERT OR IGNORE INTO message_sources VALUES (?, ?, ?, ?)',
-      id,
-      sourceId,
-      sourceRow,
-      snapshot,
-    );
+    this.#sourceRows.add(id, sourceId, sourceRow, snapshot);
   }
 
   addKey(id: number, key: string): void {
@@ -136,6 +188,7 @@ export class MessageTable {
 
   /** Gives each source its own copy of what the row says, so that the row is free to change. */
   unfreeze(row: MessageRow): void {
+    this.flush();
     this.markStale(row.id);
     if (row.flags & Flag.folded) return;
     row.flags |= Flag.folded;

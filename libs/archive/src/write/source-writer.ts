@@ -21,7 +21,7 @@ import { countSkipped, type Tallies, tallyOf } from './tallies.js';
 import { addUpdate, deliverUpdates } from './updates.js';
 import { rankedSources, type Workspace } from './workspace.js';
 
-const INDEX_BATCH = 50_000;
+const INDEX_BATCH = 100_000;
 
 /** The last thing that happened to a message. */
 function latestEvent({ timestamp, details }: SourceMessage): Instant {
@@ -72,6 +72,7 @@ export class SourceWriter {
   *settle(): Generator<number> {
     const { workspace } = this;
     const { sql, chats, sourceId } = workspace;
+    this.#intake.flush();
     const takenAt = this.info.taken_at ?? this.#latest;
     sql.run(
       'UPDATE sources SET taken_at = nullif(max(ifnull(taken_at, 0), ?), 0) WHERE id = ?',
@@ -118,9 +119,11 @@ export class SourceWriter {
       case 'member':
         return addMember(this.workspace, record);
       case 'remnant':
+        this.#intake.flush();
         addIndexRemnant(this.workspace, record);
         return true;
       case 'alias': {
+        this.#intake.flush();
         const outcome = addAlias(this.workspace, record);
         return outcome === 'conflict'
           ? 'it contradicts a known mapping, or maps no LID'
