@@ -36,6 +36,7 @@ export {
 } from './http/node-handler.js';
 export type { HttpOptions } from './http/types.js';
 export { DEFAULT_LIMITS, type QueryLimits } from './limits.js';
+export { COLUMN_TYPES } from './model/definition.js';
 export type {
   ColumnDefinition,
   ColumnType,

@@ -1,0 +1,2 @@
+export { describeConformance } from './suite.js';
+export type { Answer, Call, Envelope, Transport } from './transport.js';
