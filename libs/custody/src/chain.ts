@@ -61,6 +61,7 @@ function decodeEntry(line: Buffer, name: string): CustodyEntry | undefined {
   }
   const wellFormed =
     version === LOG_VERSION &&
+    typeof entry.time === 'string' &&
     [entry.inputs, entry.outputs].every(isFileList) &&
     [entry.command, entry.notes].every(Array.isArray) &&
     entry.counts instanceof Object;

@@ -8,7 +8,7 @@ import { type Place, readLog } from './place.js';
 import { formatSums } from './sums.js';
 import type { CheckedFile, Problem, Verification, VerifiedChain } from './types.js';
 
-type Findings = Pick<Verification, 'problems' | 'notes'>;
+export type Findings = Pick<Verification, 'problems' | 'notes'>;
 type Outcome = { status: CheckedFile['status']; path: string; detail: string };
 
 export type ReportProgress = (doneBytes: number, totalBytes: number) => void;

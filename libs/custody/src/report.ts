@@ -17,7 +17,7 @@ small { display: block; color: #444; }
 .failed { color: #a01313; }
 .signature td { height: 3rem; }
 @page { margin: 18mm; }
-@media print { body { margin: 0; max-width: none; } }`;
+@media print { body { margin: 0; max-width: none; } .chain { break-before: page; } }`;
 
 const STATUS_WORDS: Readonly<Record<CheckedFile['status'], string>> = {
   intact: 'intact',
@@ -46,7 +46,10 @@ function list(heading: string, items: string[]): string {
 
 function pairs(values: Record<string, string | number> = {}): string {
   return Object.entries(values)
-    .map(([name, value]) => `${text(name.replaceAll('_', ' '))}: ${text(value)}`)
+    .map(([name, value]) => {
+      const shown = typeof value === 'number' ? number(value) : text(value);
+      return `${text(name.replaceAll('_', ' '))}: ${shown}`;
+    })
     .join(' · ');
 }
 
@@ -68,7 +71,7 @@ function entrySection(entry: CustodyEntry): string {
 }
 
 function fileRow(file: CheckedFile): string {
-  const origin = file.origin ?? file.location;
+  const { origin } = file;
   const modified = file.modified_at ? `, modified ${text(file.modified_at)}` : '';
   const agreement = file.phone_sha256 === file.sha256 ? 'same' : '<strong>differs</strong>';
   const cells = [
@@ -80,11 +83,31 @@ function fileRow(file: CheckedFile): string {
   return `<tr>${cells.map((cell) => `<td>${cell}</td>`).join('')}</tr>`;
 }
 
+function finalHash({ head }: VerifiedChain): string {
+  return head ? code(head) : '<strong class="failed">Chain broken</strong>';
+}
+
+/** Ahead of the details, with the signature, so that one sheet anchors every chain. */
+function overview(chains: VerifiedChain[]): string {
+  const rows = chains.map((chain) => {
+    const steps = text([...new Set(chain.entries.map((entry) => entry.action))].join(', '));
+    return `<tr><td>${text(chain.subject)}<div>${finalHash(chain)}</div></td><td>${steps}</td><td>${number(chain.files.length)}</td></tr>`;
+  });
+  return `<h2>Final hashes</h2>
+<table><thead><tr><th>Subject, and the final hash of its log</th><th>Steps</th><th>Files</th></tr></thead>
+<tbody>${rows.join('\n')}</tbody></table>
+<p>Each entry of a log holds the hash of the one before, so the final hash stands for the whole log
+and every file in it. Whoever can write to the log can also compute a new chain. It shows that nothing
+changed only from the moment that the final hash was put out of their reach, as on a signed copy of
+this page. Times are those of the computer's clock.</p>
+<table class="signature"><tr><td>Signed</td><td>Date</td></tr></table>`;
+}
+
 function chainSection(chain: VerifiedChain): string {
-  return `<h2>${text(chain.subject)}</h2>
+  return `<h2 class="chain">${text(chain.subject)}</h2>
 ${facts([
   ['Log', text(chain.log)],
-  ['Final hash', chain.head ? code(chain.head) : '<strong class="failed">Chain broken</strong>'],
+  ['Final hash', finalHash(chain)],
 ])}
 <h3>Steps</h3>
 ${chain.entries.map(entrySection).join('\n')}
@@ -123,13 +146,8 @@ ${facts([
 ])}
 ${list('Problems', problemLines)}
 ${list('Notes', notes)}
+${overview(chains)}
 ${chains.map(chainSection).join('\n')}
-<h2>What this shows</h2>
-<p>Each entry holds the hash of the one before, so the final hash stands for the whole log and every
-file in it. Whoever can write to the log can also compute a new chain. It shows that nothing changed
-only from the moment that the final hash was put out of their reach, as on a signed copy of this
-page. Times are those of the computer's clock.</p>
-<table class="signature"><tr><td>Signed</td><td>Date</td></tr></table>
 </main></body>
 </html>
 `;

@@ -103,6 +103,7 @@ export interface VerifiedChain {
 
 export interface Verification {
   ok: boolean;
+  /** In the order in which they began. */
   chains: VerifiedChain[];
   problems: Problem[];
   /** Worth a reader's notice, but no failure. */

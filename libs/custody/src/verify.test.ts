@@ -48,6 +48,19 @@ describe('a folder', () => {
       { kind: 'changed', path: first, detail: 'changed outside the log, between entries 1 and 3' },
     ]);
   });
+
+  it('lets no later entry replace a file that a noted hash covers', async () => {
+    const { folder, first, hash, log } = await acquisition();
+    await appendCustody(folder, step({ outputs: [{ path: write(join(folder, 'new'), '') }] }));
+    expect(await verifyCustody(folder, { head: hash })).toMatchObject({
+      ok: true,
+      notes: [`${log} has 1 later entry, which the noted hash does not cover.`],
+    });
+
+    await appendCustody(folder, step({ outputs: [{ path: write(first, 'forged') }] }));
+    expect(await problemsOf(folder)).toEqual([]);
+    expect(await problemsOf(folder, hash)).toEqual(['changed first']);
+  });
 });
 
 describe('an archive', () => {
@@ -103,6 +116,19 @@ describe('an archive', () => {
       ok: true,
       notes: [`${source} is not here, so was not checked.`],
     });
+  });
+
+  it('is checked with the acquisition that it came from', async () => {
+    const { folder, first } = await acquisition();
+    const archive = join(tempFolder(), 'a.db');
+    await importInto(archive, first, 'one');
+    expect(await verifyCustody(archive)).toMatchObject({
+      ok: true,
+      chains: [{ subject: folder }, { subject: archive }],
+    });
+
+    await importInto(archive, write(first, 'forged before the import'), 'two');
+    expect(await problemsOf(archive)).toEqual(['changed first']);
   });
 
   it('fails on a write-ahead log with content, but not on an empty one', async () => {
