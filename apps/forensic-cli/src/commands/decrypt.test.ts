@@ -33,7 +33,11 @@ describe('decrypt FILE', () => {
       stderr: expect.stringContaining(`Saved key ${KEY.fingerprint}`),
     });
     expect(first.stdout + first.stderr).not.toContain(KEY.toHex());
-    expect(here.files()).toEqual(['my bäckup', 'my bäckup.decrypted.db']);
+    expect(here.files()).toEqual([
+      'my bäckup',
+      'my bäckup.decrypted.db',
+      'my bäckup.decrypted.db.custody.jsonl',
+    ]);
     expect(readFileSync(here.path('my bäckup.decrypted.db')).equals(DATABASE)).toBe(true);
     expect(statSync(here.path('my bäckup.decrypted.db')).mode & 0o777).toBe(0o600);
 

@@ -93,7 +93,11 @@ export async function report(target: string, flags: ReportFlags): Promise<void> 
   if (output === '-') {
     process.stdout.write(content);
   } else {
-    const evidence = verification.chains.flatMap(({ subject, log }) => [subject, log]);
+    const evidence = verification.chains.flatMap(({ subject, log, files }) => [
+      subject,
+      log,
+      ...files.map(({ path }) => resolve(dirname(log), path)),
+    ]);
     refuseBadOutput(output, [resolve(target), ...evidence], flags.force);
     writeFileSync(output, content);
     print(`Wrote ${output}`);

@@ -9,8 +9,11 @@ export interface CustodyOptions {
 
 export function addCustodyOptions(command: Command): Command {
   return command
-    .option('--case <name>', 'case name or number, for the custody log')
-    .option('--examiner <name>', "examiner's name, for the custody log");
+    .option('--case <name>', 'case name or number, for the custody log (default: $WAKIT_CASE)')
+    .option(
+      '--examiner <name>',
+      'who is doing this, for the custody log (default: $WAKIT_EXAMINER)',
+    );
 }
 
 function parseHash(text: string): string {
@@ -20,6 +23,6 @@ function parseHash(text: string): string {
 }
 
 export function addHeadOption(command: Command): Command {
-  const help = 'a custody hash that you noted earlier, which the chain must still hold';
+  const help = 'a custody hash that you noted earlier: the files must be as they were then';
   return command.option('--head <hash>', help, parseHash);
 }

@@ -35,8 +35,8 @@ export function signature(options: CustodyOptions): Signature {
   return {
     tool: `${PROGRAM} ${version}`,
     command: [PROGRAM, ...withoutSecrets(options.command ?? process.argv.slice(2))],
-    case: options.case,
-    examiner: options.examiner,
+    case: options.case ?? (process.env.WAKIT_CASE || undefined),
+    examiner: options.examiner ?? (process.env.WAKIT_EXAMINER || undefined),
   };
 }
 

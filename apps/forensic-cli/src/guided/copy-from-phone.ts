@@ -2,6 +2,7 @@ import { relative } from 'node:path';
 import type { WhatsAppFile } from '@wakit/adb-device';
 import { errorCode, toWakitError } from '@wakit/contracts';
 import { type Acquired, type AcquireFlags, acquireSurveyed, summarise } from '../phone/acquire.js';
+import { whereToFindKey } from '../keys/prompt.js';
 import {
   printSurvey,
   requireFiles,
@@ -72,20 +73,35 @@ async function copy(flags: AcquireFlags): Promise<Copied> {
   }
 }
 
-/** Undefined if the phone has nothing to give, so that the user can choose again. */
-export async function copyFromPhone(serial: string): Promise<Copied | undefined> {
-  let files: WhatsAppFile[];
+/** Most phones hold only backups whose key needs root. That is best learnt before the copying. */
+async function wantsToLookAgain(files: readonly WhatsAppFile[]): Promise<boolean> {
+  if (files.some(({ kind, name }) => kind === 'backup' && /\.crypt15$/i.test(name))) return false;
+  tell(whereToFindKey('crypt14'));
+  return choose('None of these opens with a 64-digit key. What now?', [
+    { value: true, label: 'I have made a new backup: look again' },
+    { value: false, label: 'Copy these: I have the file named key' },
+  ]);
+}
+
+async function showBackups(serial: string): Promise<WhatsAppFile[] | undefined> {
   try {
     const found = await survey({ serial });
     warnOfUnreadable(found);
     requireFiles(found);
     tell('The phone holds these backups. For newer messages, tap Back up in WhatsApp first.');
     printSurvey(found);
-    files = found.files;
+    return found.files;
   } catch (error) {
     explain(error);
     return undefined;
   }
+}
+
+/** Undefined if the phone has nothing to give, so that the user can choose again. */
+export async function copyFromPhone(serial: string): Promise<Copied | undefined> {
+  let files = await showBackups(serial);
+  while (files && (await wantsToLookAgain(files))) files = await showBackups(serial);
+  if (!files) return undefined;
   const narrowing = await chooseApp(files);
   const media = await confirm(
     'Also copy photos, videos and voice notes? That can take long.',

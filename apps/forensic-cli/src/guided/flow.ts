@@ -5,6 +5,7 @@ import { viewArchive } from '../commands/view.js';
 import { runExport } from '../export/run.js';
 import { printImportSummary } from '../import/command.js';
 import { type ImportSummary, runImport } from '../import/run.js';
+import { isInterruption } from '../interruption.js';
 import { describeStats } from '../reading/overview.js';
 import { withArchive } from '../reading/with-archive.js';
 import { chooseOrigin } from './choose-source.js';
@@ -12,6 +13,7 @@ import { type Copied, copyFromPhone } from './copy-from-phone.js';
 import { askNewPath, Cancelled, choose, explain, tell, unusedName } from './questions.js';
 
 const CHATS_SHOWN = 10;
+const FAILURES_SHOWN = 5;
 
 /** What has been done so far, as the commands that would do it. */
 class Transcript {
@@ -51,12 +53,20 @@ async function showChats(path: string): Promise<void> {
   );
 }
 
+function showFailures({ failed }: ImportSummary): void {
+  for (const { error } of failed.slice(0, FAILURES_SHOWN)) explain(error);
+  const others = failed.length - FAILURES_SHOWN;
+  if (others > 0) tell(`${formatCount(others, 'more file')} failed. The import command names all.`);
+}
+
 function showSummary(archive: string, { stats, failed }: ImportSummary, copied?: Copied): void {
   const lines = [
     copied && `Copied ${formatCount(copied.files.length, 'file')} to ${copied.folder}.`,
     copied?.unreadable.length && `Not readable: ${formatCount(copied.unreadable.length, 'path')}.`,
     stats && `${archive} holds ${describeStats(stats)}.`,
-    failed.length && `Not imported: ${formatCount(failed.length, 'file')}, named above.`,
+    failed.length && `Not imported: ${formatCount(failed.length, 'file')}.`,
+    copied && `Custody hash of the copy: ${copied.head}`,
+    `To check that nothing has changed: wakit-forensic ${shellCommand(['verify', archive])}`,
   ];
   clack.log.success(terminalSafe(['Summary', ...lines.filter(Boolean)].join('\n')));
 }
@@ -101,7 +111,7 @@ async function guide(transcript: Transcript): Promise<void> {
   if (firstFailure && summary.imported.length === 0) throw firstFailure.error;
 
   printImportSummary({ ...summary, stats: undefined }, archive);
-  for (const { error } of summary.failed) explain(error);
+  showFailures(summary);
   await showChats(archive);
   showSummary(archive, summary, copied);
   transcript.print();
@@ -116,7 +126,7 @@ export async function runGuidedFlow(): Promise<void> {
     await guide(transcript);
   } catch (error) {
     transcript.print();
-    if (!(error instanceof Cancelled)) throw error;
+    if (!(error instanceof Cancelled) && !isInterruption(error)) throw error;
     clack.cancel('Stopped.');
     // As shells report Ctrl-C.
     process.exitCode = 130;

@@ -70,10 +70,13 @@ export async function askForKey(
   signal?: AbortSignal,
 ): Promise<BackupKey | undefined> {
   for (;;) {
-    const answer = await askHidden('Key, or path of a key file (hidden; Enter gives up): ', {
-      wantsMore: isStartOfKey,
-      signal,
-    });
+    const answer = await askHidden(
+      'Key, or path of a key file (hidden; Enter if you have none): ',
+      {
+        wantsMore: isStartOfKey,
+        signal,
+      },
+    );
     if (answer.trim() === '') return undefined;
     try {
       // Terminals quote the path of a file that is dropped on them.

@@ -7,12 +7,13 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import type { AdbDevice } from '@wakit/adb-device';
 import { inform, print } from '@wakit/cli-kit';
-import { errorMessage, formatCount, WakitError } from '@wakit/contracts';
+import { errorMessage, formatCount, shellCommand, WakitError } from '@wakit/contracts';
 import type { PhoneOptions } from './options.js';
 import { adbServer } from './server.js';
 
 const OWN_FOLDER = fileURLToPath(new URL('../..', import.meta.url));
 const REMOTE_FOLDER = '/sdcard/Download/wakit';
+const PACK_FLAGS = '--ignore-scripts --offline --no-update-notifier --loglevel=error';
 
 const STEPS = `On the phone, install Termux from F-Droid, open it and run:
 
@@ -42,19 +43,16 @@ function withOwnDependencies(folder: string, found = new Set<string>()): Set<str
   return found;
 }
 
-/** Needs a shell, as npm is a script on Windows; so paths go by the environment, not the line. */
-async function pack(folder: string, destination: string): Promise<void> {
-  const env = { ...process.env, npm_config_pack_destination: destination };
+/** Needs a shell, as npm is a script on Windows. */
+async function pack(folders: Iterable<string>, destination: string): Promise<void> {
+  const paths =
+    process.platform === 'win32'
+      ? [...folders].map((folder) => `"${folder}"`).join(' ')
+      : shellCommand([...folders]);
   try {
-    await promisify(exec)(
-      'npm pack --ignore-scripts --offline --no-update-notifier --loglevel=error',
-      {
-        cwd: folder,
-        env,
-      },
-    );
+    await promisify(exec)(`npm pack ${PACK_FLAGS} ${paths}`, { cwd: destination });
   } catch (cause) {
-    throw new WakitError('PACK_FAILED', `npm could not pack ${folder}. ${errorMessage(cause)}`, {
+    throw new WakitError('PACK_FAILED', `npm could not pack wakit. ${errorMessage(cause)}`, {
       remedy: 'Check that npm is on PATH.',
       cause,
     });
@@ -75,7 +73,7 @@ export async function deployToTermux(flags: PhoneOptions & { force?: boolean }):
   const staging = mkdtempSync(join(tmpdir(), 'wakit-termux-'));
   try {
     inform('Packing wakit-forensic…');
-    for (const folder of withOwnDependencies(realpathSync(OWN_FOLDER))) await pack(folder, staging);
+    await pack(withOwnDependencies(realpathSync(OWN_FOLDER)), staging);
     const tarballs = readdirSync(staging);
     for (const name of tarballs) await device.push(join(staging, name), `${REMOTE_FOLDER}/${name}`);
     print(`Copied ${formatCount(tarballs.length, 'package')} to ${REMOTE_FOLDER}.\n\n${STEPS}`);
