@@ -35,7 +35,8 @@ function payloadOf({ operation, id, data }: CrudActivity): unknown {
   return operation === 'delete' ? { id } : data;
 }
 
-function crudEvent(activity: CrudActivity): EventDraft {
+/** The `schema.entity.operation` event of an operation, for a caller who publishes it. */
+export function crudEvent(activity: CrudActivity): EventDraft {
   const { operation, schema, entity, table = entity, user = {} } = activity;
   return {
     source: 'database',

@@ -4,6 +4,7 @@ export {
   type CrudActivity,
   crudCapture,
   type CrudCaptureOptions,
+  crudEvent,
   type CrudOperation,
 } from './crud.js';
 export type { BrokerObserver, EventHandler, HandlerContext } from './dispatcher.js';

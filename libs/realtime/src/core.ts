@@ -61,6 +61,12 @@ export class Core implements Realtime {
     }
   }
 
+  interrupt(model: string): void {
+    for (const session of this.sessions) {
+      if (session.watches(model)) session.end('missed changes');
+    }
+  }
+
   isWatched(model: string): boolean {
     return this.index.has(model);
   }

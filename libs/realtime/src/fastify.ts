@@ -1,6 +1,6 @@
 import websocket from '@fastify/websocket';
 import { QueryError, type QueryUser } from '@wakit/query-spec';
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyContextConfig, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Core } from './core.js';
 import { isAllowedOrigin } from './origins.js';
 import type { Realtime } from './realtime.js';
@@ -15,6 +15,8 @@ export interface RealtimePluginOptions {
   origins?: readonly string[];
   /** Instead of the engine's `authenticate`, which is given `?token=` as a bearer token. */
   user?: (request: FastifyRequest) => QueryUser | undefined | Promise<QueryUser | undefined>;
+  /** The route's `config`, for the application's own hooks. */
+  config?: FastifyContextConfig;
   /** 54 s unless given. */
   pingMs?: number;
   /** 60 s unless given. */
@@ -57,6 +59,7 @@ export async function realtimePlugin(
   app.route({
     method: 'GET',
     url: path,
+    config: options.config,
     async preHandler(request, reply) {
       if (!isAllowedOrigin(request.headers.origin, origins, request.host)) {
         return refuse(reply, 403, 'forbidden', 'Pages of this origin may not connect.');

@@ -18,7 +18,8 @@ export interface Connection {
   readonly clientId?: string;
 }
 
-export type CloseReason = 'unauthorized' | 'too slow' | 'too busy' | 'failed' | 'shutdown' | 'idle';
+export type CloseReason =
+  'unauthorized' | 'too slow' | 'too busy' | 'missed changes' | 'shutdown' | 'idle';
 
 /** What a transport gives the protocol core for one client. */
 export interface Peer {

@@ -21,6 +21,8 @@ export interface Realtime {
   hook(name: RealtimeHookName, hook: RealtimeHook): () => void;
   /** Closes connections as unauthorized. Rules are read once, so call it when they change. */
   disconnect(which: (connection: Connection) => boolean): void;
+  /** Closes the subscribers of the model with this key, to tell them that they missed a change. */
+  interrupt(model: string): void;
   /** Whether anyone subscribes to the model with this key, and so whether to announce its changes. */
   isWatched(model: string): boolean;
   stats(): RealtimeStats;

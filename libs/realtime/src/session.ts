@@ -72,6 +72,10 @@ export class Session {
     }
   }
 
+  watches(model: string): boolean {
+    return this.#subscriptions.include(model);
+  }
+
   send(text: string, topic?: string): void {
     this.#outbox.send(text, topic);
   }

@@ -82,6 +82,10 @@ export class Subscriptions {
     return { data: { unsubscribed: true, subscription_id: id } };
   }
 
+  include(model: string): boolean {
+    return [...this.#byId.values()].some((held) => held.subscription.watch.model.key === model);
+  }
+
   clear(): void {
     for (const held of this.#byId.values()) held.unindex();
     this.#byId.clear();
@@ -116,6 +120,6 @@ export class Subscriptions {
   /** A client that may have missed a change has to know, so it is closed. */
   #fail(error: unknown): void {
     this.core.onError(error);
-    this.session.end('failed');
+    this.session.end('missed changes');
   }
 }

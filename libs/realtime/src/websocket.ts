@@ -13,7 +13,7 @@ const CLOSE_CODES: Record<CloseReason, number> = {
   idle: 1001,
   unauthorized: 1008,
   'too slow': 1008,
-  failed: 1011,
+  'missed changes': 1011,
   'too busy': 1013,
 };
 

@@ -19,6 +19,7 @@ export {
   logLevelSchema,
   type ServerSettings,
   serverSettingsSchema,
+  switchable,
 } from './config/settings.js';
 export { isLoopback } from './edge/addresses.js';
 export { Blacklist, type BlacklistStats, type Block } from './edge/blacklist.js';
@@ -35,4 +36,5 @@ export { createLogger, type LoggerOptions } from './observe/logger.js';
 export type { ProbeOptions } from './observe/probes.js';
 export type { ErrorContext, ErrorReporter } from './observe/reporter.js';
 export { createServer, type Server, type ServerOptions } from './server.js';
+export { readCertificate } from './tls/source.js';
 export type { Logger } from 'pino';

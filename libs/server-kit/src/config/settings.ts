@@ -18,8 +18,9 @@ const origin = httpUrl.transform((url) => new URL(url).origin);
 const certificateCache = text.default('./certs-cache');
 
 /** `true` for the defaults, `false` or nothing for off, or the settings themselves. */
-function switchable<Shape extends z.ZodRawShape>(shape: Shape) {
-  const settings = z.strictObject(shape);
+export function switchable<Settings extends z.ZodObject>(
+  settings: Settings,
+): z.ZodOptional<z.ZodType<z.output<Settings> | undefined, z.input<Settings> | boolean>> {
   return z
     .union([z.boolean(), settings])
     .transform((value) => (value === true ? settings.parse({}) : value || undefined))
@@ -40,7 +41,9 @@ const tlsSchema = z
         cache_dir: certificateCache,
       })
       .optional(),
-    self_signed: switchable({ hosts: z.array(text).default([]), cache_dir: certificateCache }),
+    self_signed: switchable(
+      z.strictObject({ hosts: z.array(text).default([]), cache_dir: certificateCache }),
+    ),
   })
   .refine((tls) => !tls.cert_file === !tls.key_file, 'give both cert_file and key_file')
   .refine(
@@ -86,15 +89,19 @@ export const serverSettingsSchema = z.strictObject({
   blacklist: z
     .array(z.union([addressRange, z.strictObject({ ip: addressRange, reason: text.optional() })]))
     .default([]),
-  rate_limit: switchable({
-    requests_per_second: z.number().positive().default(100),
-    burst: z.int().positive().default(200),
-  }),
-  auto_block: switchable({
-    violations: z.int().positive().default(100),
-    window_seconds: seconds.default(60),
-    block_seconds: seconds.default(600),
-  }),
+  rate_limit: switchable(
+    z.strictObject({
+      requests_per_second: z.number().positive().default(100),
+      burst: z.int().positive().default(200),
+    }),
+  ),
+  auto_block: switchable(
+    z.strictObject({
+      violations: z.int().positive().default(100),
+      window_seconds: seconds.default(60),
+      block_seconds: seconds.default(600),
+    }),
+  ),
   tracing: z
     .strictObject({
       endpoint: httpUrl,

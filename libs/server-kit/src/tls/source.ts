@@ -16,7 +16,8 @@ export interface TlsContext {
   log: Logger;
 }
 
-async function certificateFromFiles(certFile: string, keyFile: string): Promise<Certificate> {
+/** Reads a PEM certificate chain and its key. Throws `TLS_INVALID` unless they belong together. */
+export async function readCertificate(certFile: string, keyFile: string): Promise<Certificate> {
   const read = async (path: string): Promise<string> => decodeText(await readFile(path), path);
   const certificate = { cert: await read(certFile), key: await read(keyFile) };
   try {
@@ -40,7 +41,7 @@ export async function currentTls(
   context: TlsContext,
 ): Promise<SecureContextOptions> {
   if (cert_file && key_file) {
-    return { ...(await certificateFromFiles(cert_file, key_file)), minVersion: 'TLSv1.2' };
+    return { ...(await readCertificate(cert_file, key_file)), minVersion: 'TLSv1.2' };
   }
   if (acme) {
     const { acmeCertificate } = await import('./acme.js');
