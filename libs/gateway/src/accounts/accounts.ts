@@ -3,7 +3,7 @@ import { Supervisor } from '@wakit/webhook-hooks';
 import type { CloudAccount } from '@wakit/whatsapp-link';
 import type { Core } from '../core.js';
 import { askHolder } from './commands.js';
-import { keyStore } from './key-store.js';
+import { deleteKeys } from './key-store.js';
 import { createLink } from './link.js';
 import { RunningAccount } from './running-account.js';
 import type { AccountRecord, AccountSettings } from './settings.js';
@@ -52,7 +52,7 @@ export class Accounts {
     await registry.remove(id);
     await this.#supervisor.refresh();
     await webhooks.outbox.abandon(id, 'ACCOUNT_REMOVED', 'The account was removed.');
-    await keyStore(storage.db, id).clear();
+    await deleteKeys(storage.db, id);
     await media.removeAllOf(id);
   }
 

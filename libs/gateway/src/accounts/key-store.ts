@@ -1,8 +1,33 @@
-import type { Database } from '@wakit/webhook-hooks';
-import type { AccountStore } from '@wakit/whatsapp-link';
+import type { Sql, Storage } from '@wakit/webhook-hooks';
+import type { AccountStore, StoreEntry } from '@wakit/whatsapp-link';
 
-/** One account's login and Signal keys. */
-export function keyStore(db: Database, accountId: string): AccountStore {
+export async function deleteKeys(sql: Sql, accountId: string): Promise<void> {
+  await sql.query('DELETE FROM account_keys WHERE account_id = ?', [accountId]);
+}
+
+function writeKeys(sql: Sql, accountId: string, entries: readonly StoreEntry[]): Promise<unknown> {
+  const kept = entries.filter(({ value }) => value !== null);
+  const gone = entries.filter(({ value }) => value === null);
+  return Promise.all([
+    sql.queryMany(
+      `INSERT INTO account_keys VALUES (?, ?, ?, ?, ?) ON CONFLICT (account_id, type, id)
+       DO UPDATE SET value = excluded.value, expires_at = excluded.expires_at`,
+      kept.map(({ type, id, value, expiresAt }) => [accountId, type, id, value, expiresAt ?? null]),
+    ),
+    sql.queryMany(
+      'DELETE FROM account_keys WHERE (account_id, type, id) IN (VALUES (?, ?, ?))',
+      gone.map(({ type, id }) => [accountId, type, id]),
+    ),
+  ]);
+}
+
+/** One account's login and Signal keys. Only the instance that holds the account can change them. */
+export function keyStore({ db, locks }: Storage, accountId: string): AccountStore {
+  const asHolder = (change: (sql: Sql) => Promise<unknown>): Promise<void> =>
+    db.transaction(async (sql) => {
+      await locks.confirm(sql, 'accounts', accountId);
+      await change(sql);
+    });
   return {
     async get(type, ids) {
       const rows = await db.query<{ id: string; value: string }>(
@@ -11,33 +36,7 @@ export function keyStore(db: Database, accountId: string): AccountStore {
       );
       return new Map(rows.map(({ id, value }) => [id, value]));
     },
-
-    async set(entries) {
-      const kept = entries.filter(({ value }) => value !== null);
-      const gone = entries.filter(({ value }) => value === null);
-      await db.transaction((sql) =>
-        Promise.all([
-          sql.queryMany(
-            `INSERT INTO account_keys VALUES (?, ?, ?, ?, ?) ON CONFLICT (account_id, type, id)
-             DO UPDATE SET value = excluded.value, expires_at = excluded.expires_at`,
-            kept.map(({ type, id, value, expiresAt }) => [
-              accountId,
-              type,
-              id,
-              value,
-              expiresAt ?? null,
-            ]),
-          ),
-          sql.queryMany(
-            'DELETE FROM account_keys WHERE (account_id, type, id) IN (VALUES (?, ?, ?))',
-            gone.map(({ type, id }) => [accountId, type, id]),
-          ),
-        ]),
-      );
-    },
-
-    async clear() {
-      await db.query('DELETE FROM account_keys WHERE account_id = ?', [accountId]);
-    },
+    set: (entries) => asHolder((sql) => writeKeys(sql, accountId, entries)),
+    clear: () => asHolder((sql) => deleteKeys(sql, accountId)),
   };
 }

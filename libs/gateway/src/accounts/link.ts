@@ -20,7 +20,7 @@ export function createLink(
 ): Link {
   const { id, cloud_api: cloud, send_rate: rate } = settings;
   const common: AccountOptions = {
-    store: keyStore(core.storage.db, id),
+    store: keyStore(core.storage, id),
     onEvents: (events) => core.recorder.recordLive(settings, link.state.jid, events),
     onState,
     logger: core.log.child({ account_id: id }),

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
+import { WakitError } from '@wakit/contracts';
 import { Loop } from '../storage/loop.js';
 import type { Schema } from '../storage/migrate.js';
 import type { ErrorReporter, Locks, Sql } from '../storage/storage.js';
@@ -101,6 +102,15 @@ export class PostgresLocks implements Locks {
       id,
       this.#instanceId ?? null,
     ]);
+  }
+
+  async confirm(sql: Sql, kind: string, id: string): Promise<void> {
+    const rows = await sql.query(
+      'SELECT 1 FROM locks WHERE kind = ? AND id = ? AND instance_id = ? FOR KEY SHARE',
+      [kind, id, this.#instanceId ?? this.#lostLease?.id ?? null],
+    );
+    if (rows.length > 0) return;
+    throw new WakitError('LOCK_LOST', `This instance no longer holds "${id}".`);
   }
 
   async #beat(): Promise<number> {

@@ -72,6 +72,19 @@ describe.skipIf(!hasPostgres())('several instances', () => {
     route.close();
   });
 
+  it('cannot write under a lock that has passed to another while they were frozen', async () => {
+    const url = await newUrl();
+    const [frozen, next] = [await openPostgresStorage(url), await openPostgresStorage(url)];
+    onTestFinished(async () => void (await Promise.all([frozen.close(), next.close()])));
+    const write = ({ db, locks }) => db.transaction((sql) => locks.confirm(sql, 'things', '1'));
+    await frozen.locks.claim('things', ['1']);
+    await write(frozen);
+    await next.db.query('DELETE FROM instances WHERE id IN (SELECT instance_id FROM locks)');
+    expect(await next.locks.claim('things', ['1'])).toEqual(new Set(['1']));
+    await expect(write(frozen)).rejects.toMatchObject({ code: 'LOCK_LOST' });
+    await write(next);
+  });
+
   it('deliver what another stored, to a hook that another added', async () => {
     const url = await newUrl();
     const endpoint = await receiver();

@@ -12,6 +12,7 @@ import { sqliteQueue } from './queue.js';
 const SOLE_OWNER: Locks = {
   claim: async (_kind, ids) => new Set(ids),
   release: async () => undefined,
+  confirm: async () => undefined,
   onLost: () => () => undefined,
   checkEveryMs: Infinity,
 };

@@ -46,6 +46,11 @@ export interface Locks {
   /** Takes this instance's share of the free ids, and returns all of `ids` that it now holds. */
   claim(kind: string, ids: readonly string[]): Promise<Set<string>>;
   release(kind: string, id: string): Promise<void>;
+  /**
+   * Keeps the lock here until the transaction ends, or throws `LOCK_LOST`. An instance that was
+   * frozen past its lease thus cannot overwrite the next holder's work.
+   */
+  confirm(sql: Sql, kind: string, id: string): Promise<void>;
   /** `letGo` must stop all work done under a lock. Returns the function that unregisters it. */
   onLost(letGo: () => Promise<void>): () => void;
   /** How often to look for locks that have come free, in milliseconds. */

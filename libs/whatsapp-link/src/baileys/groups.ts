@@ -55,8 +55,13 @@ export class Groups {
     );
   }
 
+  /** Its members, or none if the server does not say promptly. */
+  async members(jid: Jid): Promise<GroupMetadata['participants']> {
+    return (await this.#ifPrompt(jid))?.participants ?? [];
+  }
+
   async isAdmin(jid: Jid, addresses: Jid[]): Promise<boolean> {
-    const members = (await this.#ifPrompt(jid))?.participants ?? [];
+    const members = await this.members(jid);
     return members.some(({ id, admin }) => admin && addresses.includes(id));
   }
 

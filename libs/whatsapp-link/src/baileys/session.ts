@@ -26,6 +26,8 @@ const PHONE_ANSWER_MS = 30_000;
 
 type Ending = Reaction & { disconnect: NonNullable<AccountState['disconnect']> };
 
+const isFinal = ({ action }: Reaction): boolean => action === 'halt' || action === 'forget';
+
 const statusCodeOf = (error: unknown): number | undefined =>
   (error as { output?: { statusCode?: number } } | undefined)?.output?.statusCode;
 
@@ -120,7 +122,7 @@ export class Session {
       const openedAt = Date.now();
       const ending = await this.#connectOnce();
       const { action, disconnect } = ending;
-      if (action === 'halt' || action === 'forget') return ending;
+      if (isFinal(ending)) return ending;
       if (Date.now() - openedAt >= STABLE_MS) [failures, restarted] = [0, false];
       if (action === 'restart' && !restarted) {
         restarted = true;
@@ -158,8 +160,11 @@ export class Session {
       ...compact({ code, remedy: reaction.remedy }),
     };
     const settling = this.#settle(connection);
-    if ((await within(1000, settling)) === undefined)
+    // Senders must know at once. An ending that is final gets a moment to be reported as such.
+    const isDropped = this.#state.status === 'connected' && !isFinal(reaction);
+    if (isDropped || (await within(1000, settling)) === undefined) {
       this.#report({ status: 'reconnecting', disconnect });
+    }
     await settling;
     return { ...reaction, disconnect };
   }

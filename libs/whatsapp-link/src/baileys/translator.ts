@@ -1,11 +1,11 @@
-import { jidKind, type LiveEvent } from '@wakit/contracts';
+import { type Jid, jidKind, type LiveEvent } from '@wakit/contracts';
 import {
   type BinaryNode,
   normalizeMessageContent,
   proto,
   type WAMessage,
 } from '@whiskeysockets/baileys';
-import type { AddressBook } from './addresses.js';
+import { type AddressBook, personalJid } from './addresses.js';
 import type { Context } from './context.js';
 import {
   addressesIn,
@@ -27,6 +27,19 @@ function targetOf({ message }: WAMessage): proto.IMessageKey {
   return content?.protocolMessage?.key ?? content?.secretEncryptedMessage?.targetMessageKey ?? {};
 }
 
+/** A group's list of members gives numbers for LIDs, and Baileys does not keep them. */
+async function learnFromGroups(
+  { groups }: Context,
+  addresses: ReadonlySet<Jid>,
+  book: AddressBook,
+): Promise<void> {
+  const chats = [...addresses].filter((jid) => jidKind(jid) === 'group');
+  const members = await Promise.all(chats.map((jid) => groups.members(jid)));
+  for (const { id, phoneNumber } of members.flat()) {
+    if (addresses.has(id) && book.resolve(id) === id) book.learn(id, phoneNumber);
+  }
+}
+
 /** Turns one batch of messages into events, with all that the account knows about them. */
 export class Translator {
   private constructor(
@@ -40,11 +53,13 @@ export class Translator {
     messages: WAMessage[],
     receipts: BinaryNode[] = [],
   ): Promise<Translator> {
-    const book = await context.addressBook([
+    const addresses = [
       ...messages.flatMap(addressesIn),
-      ...receipts.map(({ attrs }) => attrs.participant ?? attrs.from),
-    ]);
+      ...receipts.flatMap(({ attrs }) => [attrs.from, attrs.participant]),
+    ].flatMap((address) => (address ? personalJid(address) : []));
+    const book = await context.addressBook(addresses);
     for (const { key } of messages) book.learn(key.participant, key.participantAlt);
+    await learnFromGroups(context, new Set(addresses), book);
     const wanted = messages.flatMap((message) => {
       const { chat, key_id } = originOf(message, book);
       const ids = [key_id, targetOf(message).id].filter((id) => typeof id === 'string');
