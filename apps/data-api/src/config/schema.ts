@@ -1,7 +1,13 @@
-import { authSettingsSchema, logLevelSchema, serverSettingsSchema } from '@wakit/server-kit';
+import {
+  authSettingsSchema,
+  logLevelSchema,
+  serverSettingsSchema,
+  switchable,
+} from '@wakit/server-kit';
 import { z } from 'zod';
-import { count, text, urlPath } from './fields.js';
+import { count, mountPoint, text, urlPath } from './fields.js';
 import { modelSchema, ruleSchema } from './models.js';
+import { eventsSchema, mqttSchema, realtimeSchema } from './realtime.js';
 import { siteSchema } from './sites.js';
 
 const DAY_SECONDS = 86_400;
@@ -26,13 +32,11 @@ const cacheSchema = z.strictObject({
   redis_prefix: text.optional(),
 });
 
-const mountPoint = z.union([z.literal(false), urlPath]).optional();
-
 const httpSchema = z.strictObject({
-  body_prefix: mountPoint,
-  header_prefix: mountPoint,
-  openapi_path: mountPoint,
-  docs_path: mountPoint,
+  body_prefix: mountPoint.default('/resolvespec'),
+  header_prefix: mountPoint.default('/restheadspec'),
+  openapi_path: mountPoint.default('/openapi'),
+  docs_path: mountPoint.default('/docs'),
   title: text.optional(),
   cors: z.boolean().default(true),
   single_record_as_object: z.boolean().optional(),
@@ -53,6 +57,7 @@ const functionSchema = z.strictObject({
 
 export const configSchema = z.strictObject({
   db: text.optional(),
+  archive: text.optional(),
   writable: z.boolean().default(false),
   schemas: z.array(text).min(1).optional(),
   pool_size: count.optional(),
@@ -60,8 +65,11 @@ export const configSchema = z.strictObject({
   auth: authSettingsSchema.prefault({}),
   log_level: logLevelSchema,
   limits: limitsSchema.prefault({}),
-  cache: cacheSchema.optional(),
+  cache: switchable(cacheSchema),
   http: httpSchema.prefault({}),
+  realtime: realtimeSchema.prefault({}),
+  mqtt: switchable(mqttSchema),
+  events: eventsSchema.optional(),
   models: z.record(text, modelSchema).default({}),
   only_models: z.array(text).optional(),
   rules: z.array(ruleSchema).default([]),

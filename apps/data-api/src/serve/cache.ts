@@ -1,6 +1,7 @@
 import { errorMessage } from '@wakit/contracts';
 import { memoryCache, type QueryCache, redisCache } from '@wakit/query-spec';
 import type { Server } from '@wakit/server-kit';
+import { milliseconds } from '../config/fields.js';
 import { badSetting } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 
@@ -11,7 +12,7 @@ export async function openCache(
   server: Server,
 ): Promise<QueryCache | undefined> {
   if (!cache) return undefined;
-  const ttlMs = Math.ceil(cache.ttl_seconds * 1000);
+  const ttlMs = milliseconds(cache.ttl_seconds);
   if (!cache.redis_url) return memoryCache({ ttlMs, maxBytes: cache.max_bytes });
 
   const { createClient } = await import('@redis/client');

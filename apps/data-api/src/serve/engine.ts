@@ -1,6 +1,6 @@
-import { createQueryEngine, type QueryEngine, type QueryLimits } from '@wakit/query-spec';
+import { createQueryEngine, type QueryLimits } from '@wakit/query-spec';
 import type { Config } from '../config/schema.js';
-import type { Api } from './api.js';
+import type { Api, Host } from './api.js';
 import { openCache } from './cache.js';
 import { configuredModels } from './models.js';
 import { Rules } from './rules.js';
@@ -22,9 +22,9 @@ function queryLimits({ limits }: Config): Partial<QueryLimits> {
 
 /** The one engine behind every transport. */
 export async function buildEngine(
-  { config, server, authenticate }: Omit<Api, 'engine'>,
+  { config, server, authenticate }: Host,
   source: Source,
-): Promise<{ engine: QueryEngine; modelCount: number }> {
+): Promise<Pick<Api, 'engine' | 'models'>> {
   const models = configuredModels(source.models, config);
   const rules = new Rules(config.rules, models);
   const engine = createQueryEngine({
@@ -37,5 +37,5 @@ export async function buildEngine(
     onError: (error) => server.reportError(error),
   });
   rules.enforceReadOnly(engine);
-  return { engine, modelCount: models.length };
+  return { engine, models };
 }

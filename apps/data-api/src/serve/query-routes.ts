@@ -3,7 +3,12 @@ import { setAccess } from '@wakit/server-kit';
 import type { Feature } from './api.js';
 
 /** Both HTTP dialects, the function routes, OpenAPI and its page. */
-export const addQueryRoutes: Feature = async ({ config: { http }, server, engine }) => {
+export const addQueryRoutes: Feature = async (api) => {
+  const {
+    config: { http },
+    server,
+    engine,
+  } = api;
   await server.app.register(async (scope) => {
     // The engine refuses strangers itself: it knows the public models, and the protocol's errors.
     setAccess(scope, 'optional');
@@ -22,4 +27,5 @@ export const addQueryRoutes: Feature = async ({ config: { http }, server, engine
       detailFormat: http.detail_format,
     });
   });
+  if (http.docs_path) api.mention((url) => `API reference: ${url}${http.docs_path}`);
 };

@@ -2,8 +2,10 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { isolatedEnv, LAUNCHERS, tempFolder, waitFor } from '@wakit/test-support';
+import { isolatedEnv, LAUNCHERS, runCommand, tempFolder, waitFor } from '@wakit/test-support';
 import Database from 'better-sqlite3';
+import { onTestFinished } from 'vitest';
+import { WebSocket } from 'ws';
 
 export const SHOP = `
   CREATE TABLE customers (id INTEGER PRIMARY KEY, name TEXT NOT NULL, card TEXT, password TEXT);
@@ -59,9 +61,50 @@ export async function startApi(args, env = {}) {
   }
 
   /** Gives the exit code. */
-  async function stop() {
-    child.kill('SIGTERM');
+  async function stop(signal = 'SIGTERM') {
+    child.kill(signal);
     return (await closed)[0];
   }
-  return { url, output, call, stop };
+  const mqttUrl = /^MQTT: (mqtt\S+)/m.exec(output.stdout)?.[1];
+  return { url, mqttUrl, output, call, stop, connect: (token) => openSocket(url, token) };
+}
+
+/** A server for one test. */
+export async function serve(config, ...args) {
+  const api = await startApi(['--config', configFile(config), ...args]);
+  onTestFinished(() => api.stop());
+  return api;
+}
+
+/** The exit code and message of a start that is expected to fail. */
+export async function refusal(config, ...args) {
+  const flags = ['serve', '--port', '0', '--config', configFile(config), ...args];
+  const { code, stderr } = await runCommand('wakit-api', flags);
+  return `${code} ${stderr}`;
+}
+
+async function openSocket(url, token) {
+  const socket = new WebSocket(`${url}/ws${token ? `?token=${token}` : ''}`);
+  const received = [];
+  socket.on('message', (bytes) => received.push(JSON.parse(String(bytes))));
+  const closeCode = new Promise((resolve) => socket.on('close', resolve));
+  await once(socket, 'open');
+  onTestFinished(() => socket.terminate());
+  let lastId = 0;
+
+  function ask(message) {
+    const id = ++lastId;
+    socket.send(JSON.stringify({ id, ...message }));
+    return waitFor('an answer', () => received.find((answer) => answer.id === id));
+  }
+  return {
+    closeCode,
+    request: (operation, entity, rest) => ask({ type: 'request', operation, entity, ...rest }),
+    subscribe: (entity, options) =>
+      ask({ type: 'subscription', operation: 'subscribe', entity, options }),
+    changes: () =>
+      received
+        .filter(({ type }) => type === 'notification')
+        .map(({ operation, data }) => [operation, data]),
+  };
 }
