@@ -156,6 +156,7 @@ describe.each([
       ' a ',
       'ZIP_YQ==',
       '__YQ==',
+      '__init__',
       'a,b|c:d',
       'é',
       '👩‍👩‍👧',

@@ -1,10 +1,11 @@
 import type { CustomOperator, QueryOptions, QueryPreload, RecordId } from '@wakit/contracts';
+import { QueryClientError } from './errors.js';
 import { toJson } from './wire-options.js';
 
 /** Printable ASCII, without the spaces at either end that HTTP would trim. */
 const PLAIN_VALUE = /^[!-~](?:[ -~]*[!-~])?$/;
 const PLAIN_NAME = /^[a-z][a-z0-9_]*$/;
-const ENCODED_PREFIX = /^(?:ZIP_|__)/;
+const LOOKS_ENCODED = /^(?:ZIP_|__)[A-Za-z\d+/= \r\n]+$/;
 const QUOTED_OR_PLACEHOLDER = /'[^']*'|"[^"]*"|\?/g;
 
 function base64(text: string): string {
@@ -13,11 +14,11 @@ function base64(text: string): string {
 }
 
 /**
- * Any text as a header value. A server decodes for as long as a prefix remains, so text that has
- * one by chance gets a space in front, which lists and expressions ignore.
+ * Any text as a header value. A server decodes for as long as a prefix remains, so text that looks
+ * encoded by chance gets a space in front, which lists and expressions ignore.
  */
 function headerValue(text: string): string {
-  if (ENCODED_PREFIX.test(text)) return `ZIP_${base64(` ${text}`)}`;
+  if (LOOKS_ENCODED.test(text)) return `ZIP_${base64(` ${text}`)}`;
   return PLAIN_VALUE.test(text) ? text : `ZIP_${base64(text)}`;
 }
 
@@ -56,6 +57,23 @@ function listed<Item>(
   return items?.length ? text(items) : undefined;
 }
 
+const looksEncoded = (id: RecordId | undefined): boolean =>
+  typeof id === 'string' && LOOKS_ENCODED.test(id);
+
+/** An id cannot take a space in front, so a cursor that looks encoded travels inside JSON. */
+function idHeaders(options: QueryOptions): Record<string, RecordId | undefined> {
+  const { cursor_forward, cursor_backward, fetch_row_number } = options;
+  if (looksEncoded(fetch_row_number)) {
+    throw new QueryClientError('INVALID_QUERY', 'A server would decode this id as base64.', {
+      remedy: 'Use the body dialect for such an id.',
+    });
+  }
+  const cursors = [cursor_forward, cursor_backward].some(looksEncoded)
+    ? { 'x-files': toJson({ cursor_forward, cursor_backward }) }
+    : { 'x-cursor-forward': cursor_forward, 'x-cursor-backward': cursor_backward };
+  return { ...cursors, 'x-fetch-rownumber': fetch_row_number };
+}
+
 /** Options as headers. What cannot be in a header's name goes into the query string. */
 export function queryHeaders(options: QueryOptions): {
   headers: Record<string, string>;
@@ -71,9 +89,7 @@ export function queryHeaders(options: QueryOptions): {
     'x-preload': listed(options.preload as QueryPreload[] | undefined, preloadText),
     'x-limit': options.limit,
     'x-offset': options.offset,
-    'x-cursor-forward': options.cursor_forward,
-    'x-cursor-backward': options.cursor_backward,
-    'x-fetch-rownumber': options.fetch_row_number,
+    ...idHeaders(options),
     'x-distinct': options.distinct,
     'x-skipcount': options.skip_count,
     'x-skipcache': options.skip_cache,
