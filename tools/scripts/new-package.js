@@ -16,7 +16,7 @@ const manifest = {
   ...(isTool ? { private: true } : { license, engines, files: ['dist', '!dist/.tsbuildinfo'] }),
   type: 'module',
   exports: { '.': { types: './dist/index.d.ts', default: './dist/index.js' } },
-  scripts: { build: 'tsc', typecheck: 'tsc --noEmit --incremental false --tsBuildInfoFile null' },
+  scripts: { build: 'tsc', typecheck: 'tsc --noEmit' },
   dependencies: name === 'contracts' ? {} : { '@wakit/contracts': `^${version}` },
   nx: { tags: [{ libs: `lib:${name}`, apps: 'app', tools: 'tool' }[group]] },
 };

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -10,6 +10,8 @@ export const BUILD_STAMP = join(root, 'node_modules/.wakit-built');
 
 export const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
+export const modifiedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
 /** The packages under the given top-level folders, with their manifests. */
 export function packagesIn(...groups) {
   return groups
@@ -19,7 +21,7 @@ export function packagesIn(...groups) {
 }
 
 /** Runs a step with its output on stderr, so that stdout stays the product's. Exits if it fails. */
-export function run(command, args, options = {}) {
+function run(command, args, options = {}) {
   const { status } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], ...options });
   if (status !== 0) process.exit(status ?? 1);
 }
@@ -34,4 +36,12 @@ export function runTool(name, args, options) {
 export function nx(...args) {
   const env = { ...process.env, NX_DAEMON: 'false', NX_NO_CLOUD: 'true', NX_TUI: 'false' };
   runTool('nx', args, { env });
+}
+
+export function npm(...args) {
+  const env = { JOBS: 'max', ...process.env };
+  // Through its script where possible, since on Windows `npm` itself needs a shell.
+  const script = env.npm_execpath?.endsWith('npm-cli.js') && env.npm_execpath;
+  if (script) run(process.execPath, [script, ...args], { env });
+  else run('npm', args, { env });
 }
