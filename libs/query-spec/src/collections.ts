@@ -40,10 +40,6 @@ export class Memo<Value> {
     this.#values.set(key, value);
     return value;
   }
-
-  forget(key: string): void {
-    this.#values.delete(key);
-  }
 }
 
 export function groupBy<Item, Key>(

@@ -67,9 +67,19 @@ export function allOf(conditions: readonly Sql[]): Sql {
   return conditions.length === 0 ? raw('1 = 1') : join(conditions, ' AND ');
 }
 
+/** SQLite counts each OR of a chain as a level of nesting, and allows a thousand. */
+const LONGEST_CHAIN = 100;
+
 export function anyOf(conditions: readonly Sql[]): Sql {
   if (conditions.length <= 1) return conditions[0] ?? FALSE;
-  return sql`(${join(conditions, ' OR ')})`;
+  if (conditions.length <= LONGEST_CHAIN) return sql`(${join(conditions, ' OR ')})`;
+  const half = conditions.length >> 1;
+  return sql`(${anyOf(conditions.slice(0, half))} OR ${anyOf(conditions.slice(half))})`;
+}
+
+/** The text before, between and after the values. */
+export function textAround({ text }: Sql): string[] {
+  return text.split(SLOT);
 }
 
 export function withPlaceholders(text: string, placeholder: '?' | '$n'): string {

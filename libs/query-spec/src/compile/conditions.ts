@@ -1,7 +1,7 @@
 import type { Dialect } from '../database/database.js';
 import { asText, operandOf } from '../expression/operand.js';
 import type { Term } from '../model/model.js';
-import type { Condition } from '../query/query.js';
+import type { Condition, Query } from '../query/query.js';
 import { allOf, anyOf, FALSE, type Sql, sql } from '../sql.js';
 import { comparand } from '../values/convert.js';
 import { isAscii } from '../values/like.js';
@@ -58,4 +58,24 @@ export function conditionSql(condition: Condition, dialect: Dialect): Sql {
 
 export function whereSql(conditions: readonly Condition[], dialect: Dialect): Sql {
   return allOf(conditions.map((condition) => conditionSql(condition, dialect)));
+}
+
+function mayFail(condition: Condition): boolean {
+  if (condition.kind === 'sql') return condition.mayFail === true;
+  return 'term' in condition ? !condition.term.definition : condition.conditions.some(mayFail);
+}
+
+/**
+ * The scope and the client's conditions. A database may test them in any order, so an expression
+ * that overflows on purpose could tell of a row outside the scope. CASE fixes the order.
+ */
+export function allConditions(
+  { scope, conditions }: Query,
+  dialect: Dialect,
+): readonly Condition[] {
+  if (scope.length === 0) return conditions;
+  const [fallible, safe] = [conditions.filter(mayFail), conditions.filter((one) => !mayFail(one))];
+  if (fallible.length === 0) return [...scope, ...safe];
+  const guarded = sql`CASE WHEN ${whereSql(scope, dialect)} THEN ${whereSql(fallible, dialect)} END`;
+  return [...scope, ...safe, { kind: 'sql', sql: guarded }];
 }

@@ -55,17 +55,18 @@ export function selectPageAfter(
   anchor: readonly unknown[],
 ): Statement {
   const ranges = rangesAfter(query.sort, anchor, model.dialect);
-  if (ranges.length <= 1) {
-    const range: Condition = { kind: 'sql', sql: ranges[0] ?? FALSE };
-    return selectPage(model, { ...query, conditions: [...query.conditions, range] }, terms);
-  }
+  const mayFail = query.sort.some(({ term }) => !term.definition);
+  const within = (range: Sql): Query => ({
+    ...query,
+    conditions: [...query.conditions, { kind: 'sql', sql: range, mayFail }],
+  });
+  if (ranges.length <= 1) return selectPage(model, within(ranges[0] ?? FALSE), terms);
   const { list, fields } = project(terms);
   const keys = sql.join(query.sort.map(({ term }) => term.compared));
   const order = orderByPosition(query.sort, (_key, index) => Math.max(1, terms.length) + index + 1);
-  const source = fromWhere(model, query);
   const reach = paging({ limit: query.limit + query.offset, offset: 0 });
   const selects = ranges.map((range) => {
-    const select = sql`SELECT ${list}, ${keys} ${source} AND ${range}`;
+    const select = sql`SELECT ${list}, ${keys} ${fromWhere(model, within(range))}`;
     // SQLite merges the ranges lazily by itself; PostgreSQL needs a limit on each.
     return model.dialect === 'sqlite' ? select : sql`(${select}${order}${reach})`;
   });

@@ -39,8 +39,8 @@ function forParents({ relation, query, linkScope, keys }: RelatedRequest): [Quer
   const { through, targetColumns } = relation;
   const targets = targetColumns.map(({ selected }) => selected);
   if (!through) {
-    const scope: Condition[] = [...query.scope, { kind: 'sql', sql: among(targets, keys) }];
-    return [{ ...query, scope }, targets];
+    const ofParents: Condition = { kind: 'sql', sql: among(targets, keys) };
+    return [{ ...query, conditions: [ofParents, ...query.conditions] }, targets];
   }
   // The join table's columns get private names, so that they clash with none in server SQL.
   const near = through.localColumns.map(({ selected }) => selected);

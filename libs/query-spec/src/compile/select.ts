@@ -2,7 +2,7 @@ import type { Field } from '../database/database.js';
 import type { Model, Term } from '../model/model.js';
 import type { Condition, Query, SortKey } from '../query/query.js';
 import { NOTHING, type Sql, sql } from '../sql.js';
-import { whereSql } from './conditions.js';
+import { allConditions, whereSql } from './conditions.js';
 
 /** A SELECT, and how to read its first columns. */
 export interface Statement {
@@ -35,7 +35,7 @@ export function opaque(term: Term, name: string, selected: Sql = term.selected):
 export const whole = (name: string): Field => ({ name, type: 'integer' });
 
 export function fromWhere(model: Model, query: Query): Sql {
-  const conditions = whereSql([...query.scope, ...query.conditions], model.dialect);
+  const conditions = whereSql(allConditions(query, model.dialect), model.dialect);
   return sql`FROM ${model.from}${sql.join(query.joins, '')} WHERE ${conditions}`;
 }
 

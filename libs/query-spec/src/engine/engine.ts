@@ -226,7 +226,7 @@ export class Engine implements QueryEngine {
   /** The error for the client. If the server is at fault, the cause is reported. */
   refusal(error: unknown, code: QueryErrorCode): QueryError {
     const refusal = toQueryError(error, code);
-    const isOurs = refusal.status >= 500 || refusal.code === 'query_failed';
+    const isOurs = refusal.status >= 500 || refusal.code.endsWith('_failed');
     if (isOurs) this.services.report(refusal.cause ?? refusal);
     return refusal;
   }

@@ -65,6 +65,12 @@ function builtIns(
   };
 }
 
+/** A URL holds only text, and to SQLite any text is greater than a number such as `count(*)`. */
+function numeric(value: unknown): unknown {
+  const isPlain = typeof value === 'string' && /^-?[\d.]{1,15}$/.test(value);
+  return isPlain && String(Number(value)) === value ? Number(value) : value;
+}
+
 function rootData(value: unknown): unknown {
   try {
     return typeof value === 'string' ? JSON.parse(value) : value;
@@ -128,6 +134,7 @@ export class FunctionRoute {
   }
 
   #fill(session: Session, variables: unknown, body: string): Sql {
+    const { dialect } = session.services.database;
     const fixed = builtIns(session, variables, body);
     const given = new Map(Object.entries(isRecord(variables) ? variables : {}));
     const valueOf = (placeholder: string): unknown => {
@@ -138,7 +145,7 @@ export class FunctionRoute {
     return fillTemplate(this.definition.sql, {
       pattern: PLACEHOLDER,
       patternInText: PLACEHOLDER_IN_TEXT,
-      code: (name) => sql`${valueOf(name)}`,
+      code: (name) => sql`${dialect === 'sqlite' ? numeric(valueOf(name)) : valueOf(name)}`,
       text: (name) => `${(valueOf(name) as string | number | null) ?? ''}`,
     });
   }
@@ -170,8 +177,9 @@ export class FunctionRoute {
     const access = new Access(model, session.user, context.narrowing);
     const options = { ...context.options, limit: context.options.limit ?? DEFAULT_LIMIT };
     const query = parseQuery(options, access, session.budget, sent);
-    const { rows, metadata } = await new Pager(session, access, query, query.selection).list(
-      options,
+    const pager = new Pager(session, access, query, query.selection);
+    const { rows, metadata } = await pager.list(options, () =>
+      this.#failing(pager.count(), 'count_failed'),
     );
     context.result = rows.rows();
     return metadata;
@@ -183,13 +191,16 @@ export class FunctionRoute {
     return undefined;
   }
 
-  async #failing<Result>(running: Promise<Result>): Promise<Result> {
+  async #failing<Result>(
+    running: Promise<Result>,
+    code: 'query_failed' | 'count_failed' = 'query_failed',
+  ): Promise<Result> {
     try {
       return await running;
     } catch (cause) {
       if (!(cause instanceof DatabaseError) || cause.code === 'DATABASE_TIMEOUT') throw cause;
-      const { message } = toQueryError(cause, 'query_failed');
-      throw new QueryError('query_failed', message, { cause });
+      const { message } = toQueryError(cause, code);
+      throw new QueryError(code, message, { cause });
     }
   }
 }

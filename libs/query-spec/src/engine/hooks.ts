@@ -39,7 +39,7 @@ const FUNCTION_HOOKS = [
 
 export type HookName = (typeof MODEL_HOOKS)[number] | (typeof FUNCTION_HOOKS)[number];
 
-/** Changes to `user`, `operation`, `options`, `id`, `data` and `result` take effect. */
+/** Changes to `options`, `data` and `result` take effect; in `before_handle`, so do `user` and `id`. */
 export interface HookContext {
   user: QueryUser | undefined;
   readonly transport: TransportContext | undefined;

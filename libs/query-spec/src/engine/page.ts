@@ -32,7 +32,7 @@ export class Pager {
     private readonly terms: readonly Term[],
   ) {}
 
-  async list(options: QueryOptions): Promise<Page> {
+  async list(options: QueryOptions, count = (): Promise<number> => this.count()): Promise<Page> {
     const { model } = this.access;
     const { limit: asked, offset } = this.query;
     const { maxPageSize } = this.session.services.limits;
@@ -56,7 +56,7 @@ export class Pager {
     if (backward) rows = new ResultSet(rows.rows().reverse(), rows.count);
     let total = -1;
     if (options.skip_count !== true) {
-      total = isLast && !forward && !backward ? offset + rows.count : await this.#count();
+      total = isLast && !forward && !backward ? offset + rows.count : await count();
     }
     const reported = capped || asked > 0 ? limit : 0;
     const metadata: PageMetadata = {
@@ -68,6 +68,11 @@ export class Pager {
     };
     if (capped) metadata.capped = true;
     return { rows, metadata };
+  }
+
+  async count(): Promise<number> {
+    const [row] = (await this.session.select(selectCount(this.access.model, this.query))).rows();
+    return Number(row?.total);
   }
 
   async one(key: Condition): Promise<Page> {
@@ -113,10 +118,5 @@ export class Pager {
     return this.session.select(
       selectPageAfter(model, { ...query, sort }, this.terms, Object.values(anchor)),
     );
-  }
-
-  async #count(): Promise<number> {
-    const [row] = (await this.session.select(selectCount(this.access.model, this.query))).rows();
-    return Number(row?.total);
   }
 }

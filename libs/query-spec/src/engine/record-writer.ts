@@ -1,4 +1,5 @@
 import type { QueryOptions, QueryRow, RecordId } from '@wakit/contracts';
+import { allConditions } from '../compile/conditions.js';
 import { probeRow } from '../compile/probes.js';
 import type { Statement } from '../compile/select.js';
 import { deleteRows, insertRow, selectStored, updateRow } from '../compile/writes.js';
@@ -191,7 +192,7 @@ export class RecordWriter {
     const query = parseQuery(options, access, new Budget(this.session.services.limits), this.sent);
     const refusal = query.conditions.length > 0 && this.session.refusal(access.model, 'read');
     if (refusal) throw refusal;
-    return { scope: access.conditions, conditions: [...query.scope, ...query.conditions] };
+    return { scope: access.conditions, conditions: allConditions(query, access.model.dialect) };
   }
 
   async #target(

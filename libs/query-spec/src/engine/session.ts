@@ -8,6 +8,7 @@ import type { Registry } from '../model/registry.js';
 import { parseQuery } from '../query/parse.js';
 import { Budget } from '../query/vocabulary.js';
 import { Access } from '../security/access.js';
+import { checkedColumnRules, checkedRowRule } from '../security/check-rules.js';
 import type { QueryUser, SecurityProvider } from '../security/provider.js';
 import { rowCondition } from '../security/row-rule.js';
 import type { QueryCache } from './cache.js';
@@ -86,11 +87,12 @@ export class Session {
     const { security } = this.services;
     if (!security || model.definition.securityDisabled) return new Access(model, user);
     try {
-      const rule = await security.rowRule?.(user, model.info);
+      const rule = checkedRowRule(await security.rowRule?.(user, model.info));
       if (rule?.has_block)
         throw new QueryError('forbidden', `Access to ${model.info.entity} is denied.`);
       const conditions = rule?.template?.trim() ? [rowCondition(rule.template, model, user)] : [];
-      return new Access(model, user, conditions, await security.columnRules?.(user, model.info));
+      const rules = checkedColumnRules(await security.columnRules?.(user, model.info));
+      return new Access(model, user, conditions, rules);
     } catch (cause) {
       if (cause instanceof QueryError) throw cause;
       this.services.report(cause);

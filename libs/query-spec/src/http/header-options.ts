@@ -24,13 +24,18 @@ export class HeaderRequest {
 /** `rest` is what follows the header's prefix, without the dash. */
 type Handler = (request: HeaderRequest, value: string, rest: string, parameter: Parameter) => void;
 
-export function parseJsonHeader(value: string, name: string): unknown {
+function parseJsonHeader(value: string, name: string): unknown {
   try {
     return JSON.parse(value);
   } catch {
     throw invalid(`${name} must be JSON, not ${quoted(value)}.`);
   }
 }
+
+const isJsonList = (value: string): boolean => value.trimStart().startsWith('[');
+
+const parseJsonList = (value: string, name: string): readonly unknown[] =>
+  listOf(parseJsonHeader(value, name), name);
 
 /** In a header every kind of search ignores case, and `%` and `_` stay wildcards. */
 function filterOf(column: string, spelling: string, value: string): QueryFilter {
@@ -66,16 +71,14 @@ const searchAnd: Handler = (request, value, rest, parameter) =>
 /** A `-Where` header belongs to the header of the same name. */
 const preload: Handler = (request, value, _rest, { name }) => {
   if (name.endsWith('-where') || value.trim() === '') return;
+  if (isJsonList(value)) return request.add('preload', parseJsonList(value, 'X-Preload'));
   const wheres = request.parameters.filter((other) => other.name === `${name}-where`);
   const preloads: QueryPreload[] = wheres.map((where) => ({ relation: value, where: where.value }));
   request.add('preload', preloads.length > 0 ? preloads : [value]);
 };
 
 const sort: Handler = (request, value) => {
-  const keys = value.trim().startsWith('[')
-    ? listOf(parseJsonHeader(value, 'X-Sort'), 'X-Sort')
-    : splitList(value);
-  request.add('sort', keys);
+  request.add('sort', isJsonList(value) ? parseJsonList(value, 'X-Sort') : splitList(value));
 };
 
 const computed: Handler = (request, expression, name) =>
@@ -167,7 +170,7 @@ const HANDLERS: [prefix: string, Handler][] = [
 
 /** The first opens a group of its own, whatever header came before it. */
 function jsonFilters(value: string): unknown[] {
-  const [first, ...others] = listOf(parseJsonHeader(value, 'X-Filters'), 'X-Filters');
+  const [first, ...others] = parseJsonList(value, 'X-Filters');
   return first === undefined
     ? []
     : [{ ...(first as QueryFilter), logic_operator: 'AND' }, ...others];

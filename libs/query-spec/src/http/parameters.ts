@@ -56,8 +56,11 @@ export function collectParameters(
     if (!isExtension(spelling)) return;
     // Base64 has no spaces: these were pluses that the client did not escape.
     const restored = value.replaceAll(' ', '+');
-    const isEncoded = ENCODED.test(value) && decodeValue(restored) !== restored;
-    parameters.push(parameterOf(spelling, spelling.toLowerCase(), isEncoded ? restored : value));
+    const name = spelling.toLowerCase();
+    const isEncoded = name.endsWith(BASE64_SUFFIX)
+      ? fromBase64(restored) !== undefined
+      : decodeValue(restored) !== restored;
+    parameters.push(parameterOf(spelling, name, isEncoded ? restored : value));
   });
   const overridden =
     parameters.length > 0 ? new Set(parameters.map(({ name }) => name)) : undefined;

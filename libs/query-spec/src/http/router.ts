@@ -163,7 +163,7 @@ export class Router {
       throw wrongMethod(request.method, 'GET');
     const { registry, database } = this.engine.services;
     const admitted = await Promise.allSettled(
-      registry.models.map((model) => session.authorise(model, 'meta')),
+      registry.models.map((model) => session.admit(model, 'meta')),
     );
     const models = registry.models.filter(
       (_model, index) => admitted[index]?.status === 'fulfilled',

@@ -11,7 +11,8 @@ export type Condition =
   | { kind: 'like'; term: Term; pattern: string; ignoreCase: boolean }
   | { kind: 'null'; term: Term; negated: boolean }
   | { kind: 'and' | 'or'; conditions: readonly Condition[] }
-  | { kind: 'sql'; sql: Sql };
+  /** `mayFail` marks SQL made from a client's expression, which some values can make fail. */
+  | { kind: 'sql'; sql: Sql; mayFail?: boolean };
 
 export interface SortKey {
   readonly term: Term;

@@ -92,7 +92,8 @@ export class Vocabulary {
     const registered = this.operator(name, values) ?? this.operator(text.trim(), values);
     if (registered) return registered;
     if (!text.trim()) throw invalid(`There is no custom operator ${quoted(name)}.`);
-    return { kind: 'sql', sql: compileCondition(this.#checked(text), this.#scope, values) };
+    const compiled = compileCondition(this.#checked(text), this.#scope, values);
+    return { kind: 'sql', sql: compiled, mayFail: true };
   }
 
   /** An operator registered on the server. */

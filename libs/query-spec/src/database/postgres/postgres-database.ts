@@ -14,6 +14,7 @@ import {
 } from '../database.js';
 import { decodeRows, typeOf } from './decode.js';
 import { introspectPostgres } from './introspect.js';
+import { castingUntyped } from './untyped-values.js';
 
 export interface PostgresOptions extends DatabaseOptions {
   /** The schemas to introspect. Default: all but PostgreSQL's own. */
@@ -44,7 +45,13 @@ function failed(error: unknown): never {
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 const ignore = (): void => undefined;
 
-function runOn(client: pg.Pool | pg.PoolClient, { text, values }: Sql): Promise<TextResult> {
+/** The protocol counts them in 16 bits. */
+const MAX_VALUES = 65_535;
+
+async function runOn(client: pg.Pool | pg.PoolClient, { text, values }: Sql): Promise<TextResult> {
+  if (values.length > MAX_VALUES) {
+    throw new DatabaseError('DATABASE_BAD_VALUE', `The statement binds over ${MAX_VALUES} values.`);
+  }
   const config = {
     text: withPlaceholders(text, '$n'),
     values: values.map((value) => (value instanceof Date ? value.toISOString() : value)),
@@ -128,7 +135,7 @@ export async function openPostgres(url: string, options: PostgresOptions = {}): 
       remedy: 'Check the URL, and that the server is running.',
     });
   }
-  const connection = connectionOver((statement) => runOn(pool, statement));
+  const connection = connectionOver(castingUntyped((statement) => runOn(pool, statement)));
   let closing: Promise<void> | undefined;
   return {
     ...connection,

@@ -6,6 +6,7 @@ import { declaredScale, sqliteType } from '../../model/sql-types.js';
 import { withPlaceholders } from '../../sql.js';
 import type { Field } from '../database.js';
 import { registerFunctions } from './functions.js';
+import { useWriteAheadLog } from './journal.js';
 import { MODES, NEEDS_WRITER, type ProcessSettings, unpackValue } from './messages.js';
 import { rowSerialiser } from './row-json.js';
 
@@ -50,6 +51,7 @@ function hasUnsafeNumber(rows: unknown[][]): boolean {
 export class Executor {
   readonly #database: BetterSqlite3.Database;
   readonly #prepared = new Memo<Prepared>(300);
+  readonly #restoreJournal: (() => void) | undefined;
 
   constructor(settings: ProcessSettings, hasLog: boolean) {
     try {
@@ -61,6 +63,7 @@ export class Executor {
       if (settings.writable || hasLog || !lacksSideFiles) throw error;
       this.#database = connect(`${pathToFileURL(settings.path).href}?immutable=1`, settings);
     }
+    if (settings.role === 'writer') this.#restoreJournal = useWriteAheadLog(this.#database);
   }
 
   answer(job: string): string {
@@ -96,6 +99,7 @@ export class Executor {
   }
 
   close(): void {
+    this.#restoreJournal?.();
     this.#database.close();
   }
 

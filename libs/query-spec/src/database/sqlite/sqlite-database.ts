@@ -137,7 +137,9 @@ export async function openSqlite(file: string, options: SqliteOptions = {}): Pro
   const readers = new ReaderPool({ ...settings, role: 'reader' }, poolSize, queryTimeoutMs);
   const database = new SqliteDatabase(readers, writer, queryTimeoutMs);
   try {
-    await Promise.all([writer?.opened, readers.open()]);
+    // In turn, since the writer may have to change the journal mode.
+    await writer?.opened;
+    await readers.open();
   } catch (error) {
     await database.close();
     throw error;
