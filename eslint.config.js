@@ -22,9 +22,19 @@ const MAY_IMPORT = {
   'server-kit': [],
   'cli-kit': [],
   viewer: ['query-client'],
-  'hook-console': ['query-client'],
+  'hook-console': ['query-client', 'viewer'],
   'archive-server': ['archive', 'query-spec', 'static-web', 'viewer'],
-  gateway: ['archive', 'webhook-hooks', 'whatsapp-link', 'event-broker', 'server-kit'],
+  gateway: [
+    'archive',
+    'webhook-hooks',
+    'whatsapp-link',
+    'event-broker',
+    'server-kit',
+    'query-spec',
+    'realtime',
+    'static-web',
+    'hook-console',
+  ],
 };
 
 const TESTS = ['**/*.test.{ts,tsx}', '**/testing/**'];

@@ -15,3 +15,4 @@ export type * from './source.js';
 export * from './system-words.js';
 export * from './text.js';
 export * from './time.js';
+export * from './users.js';

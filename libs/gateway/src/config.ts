@@ -3,6 +3,8 @@ import { loadConfig, logLevelSchema, serverSettingsSchema } from '@wakit/server-
 import { DEFAULT_RETENTION, DEFAULT_RETRY_SECONDS, hookSchema } from '@wakit/webhook-hooks';
 import { z } from 'zod';
 import { accountSchema, digitsAsText } from './accounts/settings.js';
+import { KEY_PREFIX } from './users/token-store.js';
+import { normalName } from './users/user-store.js';
 
 const MIB = 1024 * 1024;
 const UPLOAD_SECONDS = 120;
@@ -17,7 +19,7 @@ const optionalWord = optionalText.transform((text) => text?.trim());
 
 const days = z.number().positive().max(36_500);
 
-function listOf<Item extends z.ZodType<{ id: string }>>(item: Item) {
+function listOf<Item extends z.ZodType<{ id: string; owner: string | null }>>(item: Item) {
   return z
     .array(item)
     .superRefine((items, context) => {
@@ -29,7 +31,9 @@ function listOf<Item extends z.ZodType<{ id: string }>>(item: Item) {
       });
     })
     .nullish()
-    .transform((items) => items ?? []);
+    .transform((items) =>
+      (items ?? []).map((item) => ({ ...item, owner: item.owner && normalName(item.owner) })),
+    );
 }
 
 const timeouts = serverSettingsSchema.shape.timeouts.unwrap();
@@ -45,11 +49,35 @@ const serverSchema = serverSettingsSchema
       .optional(),
     username: optionalWord,
     password: optionalText,
-    auth_key: optionalWord,
+    auth_key: optionalWord.refine(
+      (key) => !key?.startsWith(KEY_PREFIX),
+      "is a user's API key, which works without being listed here",
+    ),
     /** Where others reach this server, for the addresses of media files. */
     public_url: z.url({ protocol: /^https?$/ }).optional(),
   })
   .refine((server) => !server.username === !server.password, 'give both username and password');
+
+const usersSchema = z.strictObject({
+  session_hours: z.number().positive().max(8760).default(12),
+  /** For each user who is not an admin. */
+  max_accounts: z.int().min(0).default(100),
+  max_hooks: z.int().min(0).default(100),
+});
+
+const mqttSchema = z.strictObject({
+  url: z.url({
+    protocol: /^(mqtts?|wss?)$/,
+    error: 'expected an mqtt://, mqtts://, ws:// or wss:// URL',
+  }),
+  username: optionalWord,
+  password: optionalText,
+  topic: z
+    .string()
+    .trim()
+    .regex(/^[\w.-]+(\/[\w.-]+)*$/, 'expected a topic such as wakit or shop/whatsapp')
+    .default('wakit'),
+});
 
 export const gatewayConfigSchema = z.strictObject({
   server: serverSchema.prefault({}),
@@ -62,6 +90,8 @@ export const gatewayConfigSchema = z.strictObject({
     'expected a postgres:// URL; leave it out for SQLite',
   ),
   archive: optionalWord,
+  users: usersSchema.prefault({}),
+  mqtt: mqttSchema.optional(),
   retry_seconds: z
     .array(
       z
@@ -76,6 +106,7 @@ export const gatewayConfigSchema = z.strictObject({
       days: days.default(DEFAULT_RETENTION.days),
       dead_letter_days: days.default(DEFAULT_RETENTION.deadLetterDays),
       media_days: days.default(30),
+      audit_days: days.default(365),
       max_events: z.int().positive().default(DEFAULT_RETENTION.maxEvents),
     })
     .prefault({}),

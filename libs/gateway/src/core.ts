@@ -1,23 +1,17 @@
 import { errorCode, errorMessage } from '@wakit/contracts';
-import { EventBroker, memoryProvider } from '@wakit/event-broker';
+import type { EventBroker } from '@wakit/event-broker';
 import type { Logger } from '@wakit/server-kit';
-import {
-  type ErrorReporter,
-  type Storage,
-  Webhooks,
-  type WebhooksOptions,
-} from '@wakit/webhook-hooks';
+import { type ErrorReporter, type Storage, Webhooks } from '@wakit/webhook-hooks';
 import { AccountRegistry } from './accounts/registry.js';
 import type { GatewayConfig } from './config.js';
+import { LocalBroker } from './events/broker.js';
 import { Recorder } from './events/recorder.js';
 import { Media } from './media/media.js';
 import { readReply } from './outbound/message.js';
+import { addressPolicy } from './users/address-guard.js';
+import { createIdentity, type Identity } from './users/identity.js';
 
 const QUIET_MS = 10_000;
-
-export interface CoreOptions {
-  addressPolicy?: WebhooksOptions['addressPolicy'];
-}
 
 /** The parts that everything else in the gateway works with. */
 export interface Core {
@@ -30,6 +24,7 @@ export interface Core {
   readonly registry: AccountRegistry;
   readonly media: Media;
   readonly recorder: Recorder;
+  readonly identity: Identity;
   readonly onError: ErrorReporter;
 }
 
@@ -45,19 +40,12 @@ export function backgroundErrorLogger(log: Logger): ErrorReporter {
   };
 }
 
-export function createCore(
-  base: Pick<Core, 'config' | 'log' | 'storage' | 'onError'>,
-  { addressPolicy }: CoreOptions,
-): Core {
+export function createCore(base: Pick<Core, 'config' | 'log' | 'storage' | 'onError'>): Core {
   const { config, storage, onError } = base;
-  const broker = new EventBroker({
-    // The durable record is the event log; the broker only tells whoever is listening now.
-    provider: memoryProvider({ maxEvents: 100 }),
-    queueSize: 10_000,
-    onError: (error) => onError(error, 'publishing an event'),
-  });
+  const broker = new LocalBroker((error) => onError(error, 'publishing an event'));
   const registry = new AccountRegistry(storage);
   const media = new Media(storage, config);
+  const identity = createIdentity(storage, config);
   const replyRules = {
     countryCode: config.server.default_country_code,
     findAccount: (id: string) => registry.known(id),
@@ -67,11 +55,11 @@ export function createCore(
     retrySeconds: config.retry_seconds,
     retention: { days, deadLetterDays, maxEvents },
     readReply: (reply, delivery) => readReply(reply, delivery, replyRules),
-    addressPolicy,
+    addressPolicy: addressPolicy((name) => identity.users.isAdmin(name)),
     onAttempt: (delivery) => recorder.attemptStarted(delivery),
     onResult: (result) => recorder.attemptEnded(result),
     onError,
   });
   const recorder: Recorder = new Recorder({ webhooks, broker, media, onError });
-  return { ...base, broker, webhooks, registry, media, recorder };
+  return { ...base, broker, webhooks, registry, media, recorder, identity };
 }

@@ -2,16 +2,25 @@ import { phoneNumberOf } from '@wakit/contracts';
 import { HttpError } from '@wakit/server-kit';
 import { qrToPng, toRecipientJid } from '@wakit/whatsapp-link';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { z } from 'zod';
 import {
   type AccountRecord,
   accountSchema,
+  type AccountSettings,
   digitsAsText,
   publicAccount,
 } from '../accounts/settings.js';
 import type { Gateway } from '../gateway.js';
-import { findAccount, idBody, ownedByCaller, ownerScope } from './scope.js';
+import { adminOnly, assertRoomFor, chooseOwner, findAccount, idBody, ownerScope } from './scope.js';
 
 const pairBody = idBody.extend({ phone_number: digitsAsText.optional() });
+const assignBody = idBody.extend({ owner: z.string().nullable() });
+
+/** These reach beyond the account: to any address the server can call, or into the archive. */
+function refuseAdminSettings({ cloud_api, archive_account }: AccountSettings): void {
+  if (cloud_api?.base_url !== undefined) throw adminOnly('set cloud_api.base_url');
+  if (archive_account !== undefined) throw adminOnly('set archive_account');
+}
 
 export function accountRoutes(api: FastifyInstance, gateway: Gateway): void {
   const { accounts, registry, config } = gateway;
@@ -39,14 +48,25 @@ export function accountRoutes(api: FastifyInstance, gateway: Gateway): void {
   api.get('/accounts/:id', async (request) => publicAccount(await named(request, request.params)));
 
   api.post('/accounts/add', async (request) => {
-    const settings = ownedByCaller(request, accountSchema.parse(request.body));
+    const settings = accountSchema.parse(request.body);
     const { id } = settings;
+    const owner = await chooseOwner(gateway, request, settings.owner);
+    if (ownerScope(request) !== undefined) refuseAdminSettings(settings);
+    await assertRoomFor(gateway, request, 'accounts');
     // Whoever took the id would get the login and files of the account that had it.
     if (ownerScope(request) !== undefined && (await registry.hasRemains(id))) {
       throw new HttpError(409, 'account_exists', `The id "${id}" is taken.`);
     }
-    await accounts.save(settings);
+    await accounts.save({ ...settings, owner });
     return { status: 'ok', id, account: publicAccount(await findAccount(gateway, request, id)) };
+  });
+
+  api.post('/accounts/assign', async (request) => {
+    const { id, owner: asked } = assignBody.parse(request.body);
+    const { settings } = await findAccount(gateway, request, id);
+    const owner = await chooseOwner(gateway, request, asked);
+    if (owner !== settings.owner) await accounts.save({ ...settings, owner }, { replace: true });
+    return { status: 'ok', id, owner };
   });
 
   const actions = {

@@ -3,6 +3,8 @@ import type { DeliveryFilter } from '@wakit/webhook-hooks';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { Gateway } from '../gateway.js';
+import { withoutPairingSecrets } from '../query/pairing-secrets.js';
+import { isReadOnly } from './rules.js';
 import { maySee, notFound, ownerScope } from './scope.js';
 
 const deliveryId = z.coerce.number().int().positive();
@@ -42,7 +44,10 @@ export function deliveryRoutes(api: FastifyInstance, { webhooks }: Gateway): voi
     const { id } = z.object({ id: deliveryId }).parse(request.params);
     const delivery = await deliveries.get(id);
     if (!delivery || !maySee(request, delivery)) throw notFound('delivery', id);
-    return { ...withIsoTimes(delivery), payload: delivery.payload };
+    const payload = isReadOnly(request)
+      ? withoutPairingSecrets(delivery.payload)
+      : delivery.payload;
+    return { ...withIsoTimes(delivery), payload };
   });
 
   api.post('/deliveries/replay', async (request) => {

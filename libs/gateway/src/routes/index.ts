@@ -2,14 +2,30 @@ import { decodeText, WakitError } from '@wakit/contracts';
 import { HttpError } from '@wakit/server-kit';
 import type { FastifyInstance } from 'fastify';
 import type { Gateway } from '../gateway.js';
+import { addQueries } from '../query/queries.js';
+import { storeBlockedAddresses } from '../users/blocked-addresses.js';
 import { accountRoutes } from './accounts.js';
 import { cloudWebhookRoutes } from './cloud-webhook.js';
+import { addConsole } from './console.js';
 import { deliveryRoutes } from './deliveries.js';
 import { hookRoutes } from './hooks.js';
+import { keyRoutes } from './keys.js';
 import { mediaRoutes } from './media.js';
+import { enforceRules } from './rules.js';
 import { sendRoutes } from './send.js';
+import { sessionRoutes } from './sessions.js';
+import { userRoutes } from './users.js';
 
-const API_ROUTES = [hookRoutes, accountRoutes, deliveryRoutes, sendRoutes, mediaRoutes];
+const API_ROUTES = [
+  hookRoutes,
+  accountRoutes,
+  deliveryRoutes,
+  sendRoutes,
+  mediaRoutes,
+  sessionRoutes,
+  userRoutes,
+  keyRoutes,
+];
 
 const STATUS_BY_CODE = new Map([
   ['INVALID_DATE', 400],
@@ -29,8 +45,12 @@ const STATUS_BY_CODE = new Map([
 
 /** Passes the libraries' errors on to the server's handler, with their statuses. */
 function translateErrors(scope: FastifyInstance): void {
-  scope.setErrorHandler((error) => {
+  scope.setErrorHandler((error, request) => {
     if (!(error instanceof WakitError)) throw error;
+    // Without its Basic challenge, which would make the browser ask over the console's head.
+    if (error.code === 'unauthorized' && request.headers['sec-fetch-dest'] === 'empty') {
+      throw new HttpError(401, 'unauthorized', error.message, { remedy: error.remedy });
+    }
     const { code, message, remedy } = error as WakitError;
     const status = STATUS_BY_CODE.get(code);
     throw status ? new HttpError(status, code.toLowerCase(), message, { remedy }) : error;
@@ -55,7 +75,14 @@ function readAnyBodyAsJson(scope: FastifyInstance): void {
 }
 
 export async function addRoutes(gateway: Gateway): Promise<void> {
-  const { app } = gateway.server;
+  const { server } = gateway;
+  const { app } = server;
+  enforceRules(app, gateway);
+  await storeBlockedAddresses(gateway);
+  server.addProbes();
+  server.addAdminRoutes();
+  await addQueries(gateway);
+  await addConsole(gateway);
   await app.register(async (scope) => {
     translateErrors(scope);
     cloudWebhookRoutes(scope, gateway);

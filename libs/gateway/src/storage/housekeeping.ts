@@ -5,10 +5,14 @@ import type { Core } from '../core.js';
 const EVERY_MS = 10 * 60_000;
 
 /** Applies every retention limit. */
-export async function sweep({ storage, webhooks, media }: Core, now: number): Promise<void> {
+export async function sweep(
+  { storage, webhooks, media, identity }: Core,
+  now: number,
+): Promise<void> {
   await webhooks.prune(now);
   await pruneHistory(storage.db);
   await media.prune(now);
+  await identity.prune(now);
   await storage.db.query('DELETE FROM account_keys WHERE expires_at < ?', [now]);
   await storage.db.query('DELETE FROM account_commands WHERE expires_at < ?', [now - EVERY_MS]);
 }
