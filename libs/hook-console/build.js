@@ -1,0 +1,3 @@
+import { buildPage } from '../../tools/scripts/build-page.js';
+
+await buildPage(import.meta.dirname, 'console');
