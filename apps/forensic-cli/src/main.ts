@@ -5,7 +5,7 @@ import { registerDecrypt } from './commands/decrypt.js';
 import { registerDevices } from './commands/devices.js';
 import { registerEncrypt } from './commands/encrypt.js';
 import { registerExport } from './commands/export.js';
-import { registerImport } from './commands/import.js';
+import { registerImport, registerMedia } from './commands/import.js';
 import { registerInspect } from './commands/inspect.js';
 import { registerKeys } from './commands/keys.js';
 import {
@@ -33,6 +33,7 @@ await runProgram(program, new URL('../package.json', import.meta.url), [
   registerExport,
   registerOverviews,
   registerDiff,
+  registerMedia,
   registerSeal,
   registerDecrypt,
   registerEncrypt,

@@ -1,3 +1,6 @@
+export { commonCountry } from './contacts/country.js';
 export { ImportError, type ImportErrorCode } from './errors.js';
-export { isDatabase, openSource } from './open-source.js';
-export type { OpenSourceOptions } from './opened-file.js';
+export { findInIphoneBackup } from './ios/backup.js';
+export { type FileKind, identifyFile, openSource } from './open-source.js';
+export { checkSourceOptions, type DateOrder, type OpenSourceOptions } from './options.js';
+export type { Attachments, OpenedSource } from './reader.js';

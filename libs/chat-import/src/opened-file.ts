@@ -2,21 +2,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Source, SourceInfo } from '@wakit/contracts';
 import { sha256OfFiles } from './files.js';
-import type { Reading } from './reader.js';
-
-export interface OpenSourceOptions {
-  /** Where private working copies go. Default: the system's temporary folder. */
-  scratchFolder?: string;
-  /** The file is the caller's own working copy, so it may be changed instead of copied. */
-  disposable?: boolean;
-  /** Set where the file was made from another, such as an encrypted backup: that one is the source. */
-  origin?: Pick<
-    SourceInfo,
-    'name' | 'sha256' | 'size' | 'content_sha256' | 'integrity' | 'owner' | 'notes'
-  >;
-}
+import type { OpenSourceOptions } from './options.js';
+import type { OpenedSource, Reading } from './reader.js';
 
 /** A file on its way to being a source, with the working folders made for it. */
 export class OpenedFile {
@@ -44,22 +32,26 @@ export class OpenedFile {
     for (const folder of this.#folders.splice(0)) rmSync(folder, { recursive: true, force: true });
   }
 
-  async toSource(reading: Reading, close?: () => void): Promise<Source> {
+  async toSource(reading: Reading, close?: () => void): Promise<OpenedSource> {
     const origin = this.options.origin ?? {
       name: this.path,
       sha256: await sha256OfFiles(this.path),
       size: (await stat(this.path)).size,
       integrity: 'unverified',
     };
+    const integrity = reading.salvaged ? 'salvaged' : origin.integrity;
     return {
       info: {
         ...origin,
         format: reading.format,
-        complete: reading.complete && origin.integrity !== 'salvaged',
+        integrity,
+        complete: reading.complete && integrity !== 'salvaged',
+        taken_at: reading.takenAt,
         owner: { ...origin.owner, ...reading.owner },
-        notes: [...(origin.notes ?? [])],
+        notes: [...(origin.notes ?? []), ...(reading.notes ?? [])],
       },
       expected: reading.expected,
+      attachments: reading.attachments,
       records: () => reading.records(),
       close: () => {
         close?.();

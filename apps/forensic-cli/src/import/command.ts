@@ -1,8 +1,10 @@
 import type { MediaReport, RecordKind, Tally } from '@wakit/archive';
 import { inform, print, printJson, reportError } from '@wakit/cli-kit';
-import { formatCount } from '@wakit/contracts';
+import { formatCount, shellCommand, WakitError } from '@wakit/contracts';
 import { describeStats } from '../reading/overview.js';
-import { type ImportedSource, type ImportFlags, type ImportSummary, runImport } from './run.js';
+import type { ImportFlags } from './flags.js';
+import type { ImportedSource } from './importer.js';
+import { type ImportSummary, runImport } from './run.js';
 
 const KIND_NAMES: Readonly<Record<RecordKind, string>> = {
   message: 'messages',
@@ -74,6 +76,9 @@ export function printImportSummary(
     );
   }
   if (media) print(mediaLine(media));
+  if (media && media.missing + media.mismatched > 0) {
+    print(`  To list those: wakit-forensic ${shellCommand(['media', '--archive', archive])}`);
+  }
   if (stats) print(`${archive} holds ${describeStats(stats)}.`);
 }
 
@@ -90,11 +95,14 @@ export async function importCommand(sources: string[], flags: ImportFlags): Prom
   } else {
     printImportSummary(summary, flags.archive);
   }
-  for (const { error } of summary.failed) {
-    const code = reportError(error);
+  for (const [place, { error }] of summary.failed.entries()) {
+    // Of failures in a row that have one remedy, the last states it.
+    const sharesRemedy = summary.failed[place + 1]?.error.remedy === error.remedy;
+    const { code: name, message, kind } = error;
+    const code = reportError(sharesRemedy ? new WakitError(name, message, { kind }) : error);
     process.exitCode ??= code;
   }
   if (!flags.json && summary.failed.length === 0 && process.stderr.isTTY) {
-    inform(`To read it: wakit-forensic view --archive ${flags.archive}`);
+    inform(`To read it: wakit-forensic ${shellCommand(['view', '--archive', flags.archive])}`);
   }
 }

@@ -1,7 +1,7 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { extractAndroidBackup, isAndroidBackup } from '@wakit/adb-device/android-backup';
-import { isDatabase, type OpenSourceOptions } from '@wakit/chat-import';
+import { identifyFile, type OpenSourceOptions } from '@wakit/chat-import';
 import { readBackupHeader } from '@wakit/crypto-backup';
 import { measureFile } from '@wakit/custody';
 import type { Decryptor } from '../keys/decryptor.js';
@@ -22,13 +22,14 @@ export class Unpacker {
     private readonly decryptor: Decryptor,
     private readonly scratch: string,
     private readonly salvage: boolean,
+    private readonly signal: AbortSignal,
   ) {}
 
   async unpack(path: string): Promise<Unpacked[]> {
     if (await isAndroidBackup(path)) return this.#fromAndroidBackup(path);
     const isBackup =
       (await readBackupHeader(path)) !== null ||
-      (NAMED_AS_BACKUP.test(path) && !(await isDatabase(path)));
+      (NAMED_AS_BACKUP.test(path) && (await identifyFile(path)) === null);
     return [isBackup ? await this.#decrypt(path, path) : { path }];
   }
 
@@ -39,7 +40,8 @@ export class Unpacker {
 
   async #decrypt(file: string, name: string): Promise<Unpacked> {
     const path = join(this.scratch, `decrypted-${++this.#made}`);
-    const result = await this.decryptor.decrypt(file, path, { salvage: this.salvage, hash: true });
+    const { salvage, signal } = this;
+    const result = await this.decryptor.decrypt(file, path, { salvage, signal, hash: true });
     return {
       path: result.output,
       origin: {

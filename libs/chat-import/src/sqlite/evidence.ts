@@ -9,15 +9,14 @@ export function isSqlite(head: Buffer): boolean {
   return head.subarray(0, MAGIC.length).equals(MAGIC);
 }
 
-/** The journals beside a database that hold part of its content. */
-export async function journalsOf(path: string): Promise<string[]> {
-  const found: string[] = [];
-  for (const journal of [`${path}-wal`, `${path}-journal`]) {
-    const size = await stat(journal).then(
-      (file) => file.size,
-      () => 0,
-    );
-    if (size > 0) found.push(journal);
+/** Files that hold part of a database's content, by the ending that SQLite looks for. */
+export type Journals = Map<string, string>;
+
+export async function journalsOf(locate: (ending: string) => string): Promise<Journals> {
+  const found: Journals = new Map();
+  for (const ending of ['-wal', '-journal']) {
+    const journal = await stat(locate(ending)).catch(() => undefined);
+    if (journal?.size) found.set(ending, locate(ending));
   }
   return found;
 }
@@ -26,18 +25,18 @@ export async function journalsOf(path: string): Promise<string[]> {
  * Even a read-only connection creates `-wal` and `-shm` files beside a database in WAL mode, and
  * replaying a journal writes. Such a database is read from a copy.
  */
-export function mustBeCopied(head: Buffer, journals: readonly string[]): boolean {
-  return head[WRITE_VERSION_OFFSET] === WAL_MODE || journals.length > 0;
+export function mustBeCopied(head: Buffer, journals: Journals): boolean {
+  return head[WRITE_VERSION_OFFSET] === WAL_MODE || journals.size > 0;
 }
 
 export async function copyDatabase(
   path: string,
-  journals: string[],
+  journals: Journals,
   folder: string,
 ): Promise<string> {
   const copy = join(folder, 'source.db');
-  for (const file of [path, ...journals]) {
-    const target = copy + file.slice(path.length);
+  for (const [ending, file] of new Map([['', path], ...journals])) {
+    const target = copy + ending;
     await copyFile(file, target);
     await chmod(target, 0o600);
   }

@@ -1,0 +1,74 @@
+import { formatBytes } from '@wakit/contracts';
+import { isSqlite } from '../evidence.js';
+import { countSoundLeaves } from './page.js';
+import { PageFile } from './page-file.js';
+import { readSchema } from './schema.js';
+import { Trees } from './trees.js';
+
+export interface Health {
+  /** Damage that could cost a row, in words. */
+  damage?: string;
+  /** SQLite would stumble over it, whether or not a row is at stake. */
+  needsRebuilding: boolean;
+  /** Undefined if the list of tables is itself damaged. */
+  tables?: string[];
+}
+
+const TABLES_SHOWN = 3;
+/** Other bytes all but never pass for this many leaves. */
+const TELLING_LEAVES = 2;
+
+/** Lends a file's pages. Where its header is damaged, the page size is found by trial. */
+export function withPages<T>(path: string, work: (file: PageFile, hasHeader: boolean) => T): T {
+  const file = new PageFile(path);
+  try {
+    const hasHeader = isSqlite(file.header) && file.hasSoundGeometry;
+    if (!hasHeader) file.guessPageSize(() => countSoundLeaves(file));
+    return work(file, hasHeader);
+  } finally {
+    file.close();
+  }
+}
+
+/** Whether a file that does not start like a database has the pages of one. */
+export function isHeadlessDatabase(path: string): boolean {
+  return withPages(
+    path,
+    (file) => file.size % 512 === 0 && countSoundLeaves(file) >= TELLING_LEAVES,
+  );
+}
+
+export function describeCut(file: PageFile): string | undefined {
+  if (file.statedSize <= file.size) return undefined;
+  return `its last ${formatBytes(file.statedSize - file.size)} of ${formatBytes(file.statedSize)} are cut off`;
+}
+
+/**
+ * Visits every page of every table. SQLite notices only damage that a query runs into, and takes
+ * a page that lists too few rows, or a file that ends in mid-page, as sound.
+ */
+export function checkPages(path: string): Health {
+  return withPages(path, (file, hasHeader) => {
+    const trees = new Trees(file);
+    const { entries, losses } = readSchema(trees);
+    const cut = hasHeader ? describeCut(file) : undefined;
+    if (!hasHeader || losses.any) {
+      return {
+        needsRebuilding: true,
+        damage: cut ?? 'its header or its list of tables cannot be read',
+      };
+    }
+    const tables = entries.filter(({ kind }) => kind === 'table');
+    const hurt = tables.filter(({ root }) => trees.walkTable(root).any).map(({ name }) => name);
+    const more = hurt.length > TABLES_SHOWN ? ` and ${hurt.length - TABLES_SHOWN} more tables` : '';
+    const damage = cut ?? `not all of ${hurt.slice(0, TABLES_SHOWN).join(', ')}${more} can be read`;
+    const hasSoundIndexes = entries.every(
+      ({ kind, root }) => kind === 'table' || trees.isSoundIndex(root),
+    );
+    return {
+      damage: hurt.length > 0 ? damage : undefined,
+      needsRebuilding: hurt.length > 0 || cut !== undefined || !hasSoundIndexes,
+      tables: tables.map(({ name }) => name),
+    };
+  });
+}

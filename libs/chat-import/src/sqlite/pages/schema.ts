@@ -1,0 +1,43 @@
+import type { Cell } from './page.js';
+import { decodeRecord } from './record.js';
+import type { Losses, Trees } from './trees.js';
+
+/** A row of `sqlite_schema` for something that has pages. */
+export interface SchemaEntry {
+  /** A table without row ids is stored as an index, and WhatsApp keeps nothing in one. */
+  kind: 'table' | 'index';
+  name: string;
+  root: number;
+  sql: string;
+}
+
+export interface Schema {
+  entries: SchemaEntry[];
+  losses: Losses;
+}
+
+const SCHEMA_COLUMNS = 5;
+const SCHEMA_TYPES = new Set<unknown>(['table', 'index', 'view', 'trigger']);
+
+/** Reads the list of tables. If part of it is cut off, its other pages are looked for. */
+export function readSchema(trees: Trees): Schema {
+  const entries = new Map<string, SchemaEntry>();
+  const decode = (cell: Cell): unknown[] =>
+    decodeRecord(cell.payload(), cell.size, trees.file.encoding);
+  const add = (cell: Cell): void => {
+    const [type, name, , root, text] = decode(cell);
+    if (typeof name !== 'string' || typeof root !== 'bigint' || root < 2n || entries.has(name))
+      return;
+    const sql = typeof text === 'string' ? text : '';
+    const kind = type === 'table' && !/\bWITHOUT\s+ROWID\b[^)]*$/i.test(sql) ? 'table' : 'index';
+    entries.set(name, { kind, name, root: Number(root), sql });
+  };
+  const losses = trees.walkTable(1, add);
+  for (const stray of losses.gaps.length > 0 ? trees.strayLeaves() : []) {
+    const rows = stray.leaf.cells.map(decode);
+    if (!rows.every((row) => row.length === SCHEMA_COLUMNS && SCHEMA_TYPES.has(row[0]))) continue;
+    stray.claim();
+    stray.leaf.cells.forEach(add);
+  }
+  return { entries: [...entries.values()], losses };
+}
