@@ -1,10 +1,11 @@
-import { hasProgram } from '@wakit/test-support';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { hasProgram, tempFolder } from '@wakit/test-support';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { ANA, append, archiveOf, messageRecord } from './testing/archives.js';
-import { isInView, messageSaying, useBrowser } from './testing/pages.js';
+import { ANA, archiveOf, messageRecord } from './testing/archives.js';
+import { isInView, numbered, useBrowser } from './testing/pages.js';
 
 const COUNT = 3000;
-const numbered = (page, index) => messageSaying(page, new RegExp(`^Message number ${index}$`));
 
 /** The numbers of the messages in the page. */
 const numbersIn = (page) =>
@@ -54,6 +55,16 @@ describe.skipIf(!hasProgram('chromium'))('a conversation', () => {
     await expect.poll(() => isInView(numbered(page, COUNT - 1))).toBe(true);
   });
 
+  it('comes back from a hit to the same place in the results', async () => {
+    const page = await open(long, '#/search?q=number');
+    await page.getByRole('button', { name: 'Show more' }).scrollIntoViewIfNeeded();
+    const hit = page.locator('.hit', { hasText: `number ${COUNT - 70}` });
+    await hit.click();
+    await expect.poll(() => isInView(numbered(page, COUNT - 70))).toBe(true);
+    await page.goBack();
+    await expect.poll(() => isInView(hit)).toBe(true);
+  });
+
   it('jumps to a date in the chosen zone, and to either end by keyboard', async () => {
     const page = await open(long, '#/chats/1');
     await page.getByRole('button', { name: 'Settings' }).click();
@@ -70,22 +81,6 @@ describe.skipIf(!hasProgram('chromium'))('a conversation', () => {
     await expect.poll(() => isInView(numbered(page, 0))).toBe(true);
     await page.keyboard.press('End');
     await expect.poll(() => isInView(numbered(page, COUNT - 1))).toBe(true);
-  });
-
-  it('shows what another connection writes: new messages, edits and new chats', async () => {
-    const archive = archiveOf(Array.from({ length: 30 }, (_, index) => messageRecord(index)));
-    const page = await open(archive, '#/chats/1');
-    await numbered(page, 29).waitFor();
-    const edit = { kind: 'update', change: 'edit', chat: ANA, key_id: 'KEY29', by: { jid: ANA } };
-    append(archive, [
-      ...Array.from({ length: 100 }, (_, index) => messageRecord(30 + index)),
-      { ...edit, timestamp: Date.UTC(2024, 0), text: 'Second thoughts' },
-      messageRecord(200, { chat: '15550100002@s.whatsapp.net' }),
-    ]);
-    await messageSaying(page, 'Second thoughts').getByText('Message number 29').waitFor();
-    await page.locator('.chat-list').getByText('+15550100002').waitFor();
-    append(archive, [messageRecord(130)]);
-    await expect.poll(() => isInView(numbered(page, 130))).toBe(true);
   });
 
   it('shows hostile text as text, wherever a record holds it', async () => {
@@ -107,6 +102,38 @@ describe.skipIf(!hasProgram('chromium'))('a conversation', () => {
       `${bad} javascript:alert(4) <b>`,
     );
     expect(await page.locator('body img, body script, .message a').count()).toBe(0);
+  });
+
+  it('runs no attached HTML or SVG, whatever it claims to be, even if opened by address', async () => {
+    const svg = '<svg xmlns="http://www.w3.org/2000/svg" onload="alert(1)"/>';
+    const html = '<!doctype html><script>alert(2)</script>';
+    const attachments = [
+      ['image', 'a.svg', 'image/svg+xml', svg],
+      ['document', 'b.html', 'text/html', html],
+      ['image', 'c.png', 'image/png', svg],
+      ['video', 'd.html', 'video/mp4', html],
+    ];
+    const records = attachments.flatMap(([type, name, mime_type, content], index) => {
+      const file = join(tempFolder(), name);
+      writeFileSync(file, content);
+      const update = { kind: 'update', change: 'media', chat: ANA, key_id: `KEY${index}` };
+      const message = messageRecord(index, { type, details: { media: { name, mime_type } } });
+      return [message, { ...update, timestamp: null, file }];
+    });
+    const page = await open(archiveOf(records), '#/chats/1', {
+      tolerate: /sandboxed|Content Security Policy|401/,
+    });
+    await expect.poll(() => page.locator('a.card b').count()).toBe(4);
+
+    const addresses = await page.$$eval('a.card', (links) => links.map((link) => link.href));
+    const shownAs = [];
+    for (const address of addresses) {
+      const shown = () => page.evaluate(() => document.contentType);
+      const refused = (error) => error.message.match(/Download is starting/)[0];
+      shownAs.push(await page.goto(address).then(shown, refused));
+    }
+    const download = 'Download is starting';
+    expect(shownAs).toEqual([download, download, 'image/png', 'video/mp4']);
   });
 
   it('says when it cannot load, and recovers', async () => {

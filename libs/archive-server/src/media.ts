@@ -9,7 +9,7 @@ const PASSIVE_TYPE =
 
 const HEADERS = {
   'Content-Security-Policy':
-    "default-src 'none'; media-src 'self'; frame-ancestors 'none'; sandbox",
+    "default-src 'none'; media-src 'self'; frame-ancestors 'none'; sandbox allow-same-origin",
   'Cross-Origin-Resource-Policy': 'same-origin',
   'Referrer-Policy': 'no-referrer',
   // The browser's disk cache would keep a copy of private files.

@@ -63,17 +63,19 @@ describe.skipIf(!hasProgram('chromium'))('the viewer', () => {
   it('plays media with seeking, and lays right-to-left text out from the right', async () => {
     const page = await open(demo);
     await chatLink(page, 'Sunday hikers').click();
-    const sought = await page.locator('video').evaluate(async (video) => {
-      video.muted = true;
-      await video.play();
-      video.pause();
-      video.currentTime = 2;
-      await new Promise((resolve) => (video.onseeked = resolve));
-      return video.currentTime;
-    });
-    expect(sought).toBe(2);
+    const seek = async (player) => {
+      player.muted = true;
+      await player.play();
+      player.pause();
+      player.currentTime = 2;
+      await new Promise((resolve) => (player.onseeked = resolve));
+      return player.currentTime;
+    };
+    expect(await page.locator('video').evaluate(seek)).toBe(2);
     const photo = messageSaying(page, 'Worth every step').locator('img');
     await expect.poll(() => photo.evaluate((image) => image.naturalWidth)).toBe(480);
+    await chatLink(page, 'Maya').click();
+    expect(await page.locator('audio').evaluate(seek)).toBe(2);
     await chatLink(page, 'ليلى').click();
     const text = page.locator('.text', { hasText: 'Riverside' });
     expect(await text.evaluate((element) => getComputedStyle(element).direction)).toBe('rtl');
@@ -98,12 +100,14 @@ describe.skipIf(!hasProgram('chromium'))('the viewer', () => {
         Activity: '.column',
         Changes: '.note',
         Sources: '.facts',
-        Search: '.filters',
+        Search: '[role=search]',
       };
       for (const [name, selector] of Object.entries(screens)) {
         await page.getByRole('navigation').getByRole('link', { name }).click();
         await check(selector);
       }
+      await page.getByLabel('Search all messages').fill('key');
+      await check('.hit');
       await page.getByRole('link', { name: 'Chats' }).click();
       await chatLink(page, 'Sunday hikers').click();
       await check('.poll');
@@ -114,10 +118,10 @@ describe.skipIf(!hasProgram('chromium'))('the viewer', () => {
 
   it('says so when the archive is empty or a link leads nowhere', async () => {
     const page = await open(archiveOf([]), '#/messages?id=unknown');
-    await page.getByText('No chats yet').waitFor();
-    await page.getByText('Not in this archive').waitFor();
+    const states = () => page.locator('.state strong').allInnerTexts();
+    await expect.poll(states).toEqual(['No chats yet', 'Not in this archive']);
     await page.getByRole('link', { name: 'Activity' }).click();
-    await page.getByText('Nothing to chart').waitFor();
+    await expect.poll(states).toEqual(['Nothing to chart']);
   });
 
   it.skipIf(!hasSamples())(
@@ -141,11 +145,10 @@ describe.skipIf(!hasProgram('chromium'))('the viewer', () => {
       expect(rows.size).toBe(61);
       expect(await seriousFindings(page)).toEqual([]);
 
-      const [word] = (await page.locator('.message .text').last().innerText()).match(/\w+/);
       await page.keyboard.press('/');
-      await page.getByLabel('Search all messages').fill(word);
+      await page.getByLabel('Search all messages').fill('platea dictumst');
       await page.locator('.hit').first().click();
-      await expect.poll(() => isInView(page.locator('.message.target'))).toBe(true);
+      await expect.poll(() => isInView(messageSaying(page, 'In hac habitasse'))).toBe(true);
       await page.getByRole('link', { name: 'Calls' }).click();
       await expect.poll(() => page.locator('.call-kind').count()).toBe(35);
     },

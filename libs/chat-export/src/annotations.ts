@@ -3,6 +3,7 @@ import {
   type ArchivedMedia,
   type ArchivedMessage,
   type ArchivedSource,
+  attachmentLabel,
   attachmentOf,
   cardSummary,
   describeCall,
@@ -87,7 +88,7 @@ export function sourceFacts(source: ArchivedSource, { clock }: ExportJob): [stri
 }
 
 function mediaWords(message: ArchivedMessage, media: ArchivedMedia): string {
-  return `${typeLabel(message)}: ${listed([
+  return `${attachmentLabel(message)}: ${listed([
     mediaName(media),
     mediaFacts(media),
     media.sha256 && `SHA-256 ${media.sha256}`,

@@ -95,6 +95,11 @@ export function typeLabel(message: Pick<ArchivedMessage, 'type' | 'type_code'>):
   return showsCode ? `${label} (code ${message.type_code})` : label;
 }
 
+/** What to call a message's file. Some databases attach one to a message of the type `text`. */
+export function attachmentLabel(message: Pick<ArchivedMessage, 'type' | 'type_code'>): string {
+  return message.type === 'text' ? 'Attachment' : typeLabel(message);
+}
+
 /** The type in words, for a message that no attachment or text of its own explains. */
 export function typeNotice(message: ArchivedMessage): string | null {
   const { type } = message;

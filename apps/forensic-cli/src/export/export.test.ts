@@ -37,8 +37,8 @@ describe('export', () => {
     const cwd = tempFolder();
     const first = await runExport('--format html -o site --json --case A-1', cwd);
     expect(JSON.parse(first.stdout)).toMatchObject({ path: 'site/index.html', media_missing: 2 });
-    const entry = recordsIn(readFileSync(`${demo}.custody.jsonl`, 'utf8')).at(-1);
-    expect(entry).toMatchObject({ action: 'export', case: 'A-1' });
+    const log = recordsIn(readFileSync(`${demo}.custody.jsonl`, 'utf8'));
+    expect(log).toContainEqual(expect.objectContaining({ action: 'export', case: 'A-1' }));
 
     const refused = await runExport('--format html -o site', cwd);
     expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining('--force') });

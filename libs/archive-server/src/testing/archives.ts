@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { openArchive } from '@wakit/archive';
 import { tempFolder } from '@wakit/test-support';
@@ -27,8 +28,22 @@ export const messageRecord = (index: number, more = {}) => ({
   ...more,
 });
 
-/** Writes through a connection of its own, as the hook server would. */
-export function append(path: string, records): string {
+const APPEND = `
+  import { readFileSync } from 'node:fs';
+  import { openArchive } from '@wakit/archive';
+  const archive = openArchive(process.argv[1], { mode: 'live' });
+  archive.append(${JSON.stringify(LIVE)}, JSON.parse(readFileSync(0, 'utf8')));
+  archive.close();`;
+
+/** Writes as the hook server does. */
+export function appendInAnotherProcess(path: string, records): void {
+  execFileSync(process.execPath, ['--input-type=module', '--eval', APPEND, path], {
+    cwd: import.meta.dirname,
+    input: JSON.stringify(records),
+  });
+}
+
+function append(path: string, records): string {
   const archive = openArchive(path, { mode: 'write' });
   archive.append(LIVE, records);
   archive.close();

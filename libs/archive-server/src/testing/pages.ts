@@ -65,3 +65,6 @@ export function isInView(locator): Promise<boolean> {
 
 export const messageSaying = (page, text: string | RegExp) =>
   page.locator('.message', { has: page.locator('.text', { hasText: text }) });
+
+export const numbered = (page, index: number) =>
+  messageSaying(page, new RegExp(`^Message number ${index}$`));

@@ -13,7 +13,6 @@ import {
   partyLabel,
   senderLabel,
   typeNotice,
-  withoutMarkup,
 } from '@wakit/contracts';
 import { atTime } from '../annotations.js';
 import type { Reading } from '../clock.js';
@@ -154,8 +153,8 @@ export class ChatPages {
       : '';
     // With the original a click away, the start of it is enough.
     const words = describeQuote(quote);
-    const text = quote.target ? clipText(withoutMarkup(words), 400) : words;
-    return `<a class="q c${colourIndex(author)}"${link}><bdi>${label(author)}</bdi><span dir="auto">${escapeHtml(text)}</span></a>`;
+    const text = quote.target ? clipText(words, 400) : words;
+    return `<a class="q c${colourIndex(author)}"${link}><bdi>${label(author)}</bdi>${parts.quotedHtml(text)}</a>`;
   }
 
   #overflow(message: ArchivedMessage): string {

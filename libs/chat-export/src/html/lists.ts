@@ -60,7 +60,12 @@ export function writeAbout(site: Site, chat: ArchivedChat, spans: PageSpan[]): v
   series.close();
 }
 
-function* chatRows(entries: ChatEntry[]): Iterable<string> {
+function* chatRows({ job }: Site, entries: ChatEntry[]): Iterable<string> {
+  const salvaged = job.sources.filter(({ integrity }) => integrity === 'salvaged').length;
+  if (salvaged > 0) {
+    const words = `${formatCount(salvaged, 'source')} could be read only in part.`;
+    yield `<p class="note">${words} <a href="sources.html">See which</a></p>\n`;
+  }
   const hasAccounts = entries.some(({ chat }) => chat.account !== entries[0]?.chat.account);
   for (const { chat, span } of entries) {
     const detail = [spanWords(span), chat.archived && 'Archived', hasAccounts && chat.account];
@@ -94,11 +99,14 @@ function* remnantRows({ job, folder }: Site): Iterable<string> {
   }
 }
 
+const factHtml = (name: string, value: string): string =>
+  name.startsWith('SHA-256') ? `<code>${label(value)}</code>` : label(value, 1000);
+
 function* sourceRows({ job }: Site): Iterable<string> {
   for (const source of job.sources) {
     const facts = sourceFacts(source, job)
       .slice(0, 50)
-      .map(([name, value]) => `<dt>${name}</dt><dd>${label(value, 1000)}</dd>`);
+      .map(([name, value]) => `<dt>${name}</dt><dd>${factHtml(name, value)}</dd>`);
     yield `<section class="panel"><h2>${source.id}. <bdi>${label(source.name, 1000)}</bdi></h2><dl>${facts.join('')}</dl></section>\n`;
   }
 }
@@ -109,7 +117,7 @@ export function writeSections(site: Site, entries: ChatEntry[]): void {
     site,
     'index',
     `${summary} ${label(site.job.describeFilter() ?? '')}`,
-    chatRows(entries),
+    chatRows(site, entries),
   );
   writeSection(site, 'calls', 'The call log.', callRows(site));
   writeSection(

@@ -5,6 +5,7 @@ import {
   type ArchivedMedia,
   type ArchivedMessage,
   type ArchiveReader,
+  attachmentLabel,
   attachmentOf,
   escapeHtml,
   mediaFacts,
@@ -107,7 +108,7 @@ export class MediaWriter {
 }
 
 function fileCard(message: ArchivedMessage, media: ArchivedMedia, address: string | null): string {
-  const kind = typeLabel(message);
+  const kind = attachmentLabel(message);
   const name = mediaName(media);
   const facts = [name && kind, mediaFacts(media), !address && 'File not found'].filter(Boolean);
   const inside = `<i>${ICONS[message.type] ?? '📄'}</i><b dir="auto">${label(name ?? kind)}</b><small>${facts.join(' · ')}</small>`;

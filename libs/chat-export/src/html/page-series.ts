@@ -82,8 +82,12 @@ export class PageSeries {
 <body><header>${header}</header>${pager('Pages, above')}<main class="${layout}">
 `;
     const closing = `</main>${pager('Pages, below')}<footer>${footer}</footer></body></html>\n`;
-    const parts = [Buffer.from(opening), this.body.subarray(0, this.#bytes), Buffer.from(closing)];
-    this.folder.write(this.frame.path(this.page), Buffer.concat(parts));
+    this.folder.write(
+      this.frame.path(this.page),
+      opening,
+      this.body.subarray(0, this.#bytes),
+      closing,
+    );
   }
 
   #pager(name: string, hasNext: boolean): string {

@@ -28,25 +28,35 @@ import type { ExportJob } from '../job.js';
 
 const TAGS = { bold: 'strong', italic: 'em', strike: 's' } as const;
 
-function nodeHtml(node: MarkupNode): string {
+function nodeHtml(node: MarkupNode, hasLinks: boolean): string {
   if (typeof node === 'string') return escapeHtml(node);
   switch (node.kind) {
     case 'code':
     case 'monospace':
       return `<code>${escapeHtml(node.text)}</code>`;
     case 'link':
+      if (!hasLinks) return escapeHtml(node.text);
       return `<a href="${escapeHtml(node.href)}">${escapeHtml(node.text)}</a>`;
     case 'mention':
       return `<bdi class="at" title="${node.text}">@${escapeHtml(node.label)}</bdi>`;
     default:
-      return `<${TAGS[node.kind]}>${node.children.map(nodeHtml).join('')}</${TAGS[node.kind]}>`;
+      return `<${TAGS[node.kind]}>${nodesHtml(node.children, hasLinks)}</${TAGS[node.kind]}>`;
   }
 }
 
+function nodesHtml(nodes: MarkupNode[], hasLinks: boolean): string {
+  let html = '';
+  for (const node of nodes) html += nodeHtml(node, hasLinks);
+  return html;
+}
+
 export function textHtml(text: string, mentions?: Party[]): string {
-  let html = '<p dir="auto">';
-  for (const node of parseMarkup(text, mentions)) html += nodeHtml(node);
-  return `${html}</p>`;
+  return `<p dir="auto">${nodesHtml(parseMarkup(text, mentions), true)}</p>`;
+}
+
+/** For text inside a link, which can hold no other. */
+export function quotedHtml(text: string): string {
+  return `<span dir="auto">${nodesHtml(parseMarkup(text), false)}</span>`;
 }
 
 function card(

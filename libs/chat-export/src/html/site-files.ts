@@ -1,8 +1,10 @@
 import {
   chmodSync,
+  closeSync,
   constants,
   copyFileSync,
   mkdirSync,
+  openSync,
   readFileSync,
   writeFileSync,
 } from 'node:fs';
@@ -16,8 +18,13 @@ export class SiteFiles {
   constructor(readonly root: string) {}
 
   /** `name` is relative, with forward slashes. */
-  write(name: string, content: string | Uint8Array): void {
-    writeFileSync(this.#pathFor(name), content, { mode: 0o600 });
+  write(name: string, ...parts: (string | Uint8Array)[]): void {
+    const file = openSync(this.#pathFor(name), 'w', 0o600);
+    try {
+      for (const part of parts) writeFileSync(file, part);
+    } finally {
+      closeSync(file);
+    }
   }
 
   /** Does nothing if the folder has that file already. */

@@ -49,18 +49,20 @@ footer { color: var(--muted); font-size: 12.5px; text-align: center; }
   background: color-mix(in srgb, var(--own) 14%, var(--surface)); color: var(--own); font-weight: 650;
 }
 
+.intro + .note { margin-bottom: 12px; }
 .intro { margin: 8px 2px 16px; color: var(--muted); }
 .list > h2 { margin: 24px 2px 8px; font-size: 15px; }
 .row, .panel, .empty { margin-bottom: 6px; padding: 10px 14px; border-radius: 12px; background: var(--surface); }
 .row { display: flex; align-items: center; gap: 12px; color: inherit; text-decoration: none; }
 a.row:hover { background: var(--mine); }
 .row > div { flex: 1; min-width: 0; }
-.row > small { max-width: 35%; text-align: right; }
+.row > small { flex: none; max-width: 35%; text-align: right; }
 .empty { padding: 48px; color: var(--muted); text-align: center; }
 .panel h2 { margin: 4px 0 8px; font-size: 15px; }
 dl { display: grid; grid-template-columns: auto 1fr; gap: 4px 20px; margin: 0 0 4px; font-size: 13.5px; }
 dt { color: var(--muted); }
 dd { margin: 0; }
+dd code { padding: 0; background: none; }
 
 .chat h2 {
   width: fit-content; margin: 20px auto 10px; padding: 4px 12px; border-radius: 99px;
@@ -77,8 +79,10 @@ dd { margin: 0; }
 .o.f { border-radius: 14px 4px 14px 14px; }
 .s { margin: 10px auto; background: var(--tint); box-shadow: none; color: var(--muted); font-size: 13px; text-align: center; }
 .m > bdi, .q bdi { display: block; color: var(--own); font-size: 13px; font-weight: 650; }
-.t { display: block; color: var(--muted); font-size: 11px; text-align: right; }
-.s .t { text-align: center; }
+.t { float: right; margin: 5px 0 0 10px; color: var(--muted); font-size: 11px; }
+/* A short last line shares its row with the time. */
+.m:not(.s) > p:dir(ltr):has(+ .t) { display: inline; }
+.s .t { float: none; display: block; margin: 0; }
 .t u { color: var(--read); font-weight: 700; text-decoration: none; }
 .at { color: var(--accent); font-weight: 600; }
 .aside { color: var(--muted); font-style: italic; }
@@ -95,7 +99,7 @@ a.card b { color: var(--accent); }
 .remnant { border: 1px dashed var(--warn); }
 .remnant p { font-family: ui-monospace, monospace; font-size: 13px; }
 img, video, audio { display: block; max-width: 100%; margin: 4px 0; border-radius: 9px; }
-.image, video { width: 340px; height: 255px; object-fit: contain; background: var(--tint); }
+.image, video { width: 340px; aspect-ratio: 4 / 3; object-fit: contain; background: var(--tint); }
 .sticker { width: 128px; height: 128px; object-fit: contain; }
 .thumb { width: 100%; min-width: 200px; height: 150px; object-fit: cover; }
 .poll { min-width: 220px; margin: 4px 0; padding: 0; list-style: none; }

@@ -51,7 +51,7 @@ interface ShellProps {
 
 export function Shell({ initial, settings, onSettings }: ShellProps): VNode {
   const route = useRoute();
-  const { overview, isOffline } = useLiveOverview(initial);
+  const { overview, problem } = useLiveOverview(initial);
   const [showsSettings, setShowsSettings] = useState(false);
   const calendar = useMemo(() => new Calendar(settings.timeZone), [settings.timeZone]);
   const archive = useMemo(
@@ -88,9 +88,9 @@ export function Shell({ initial, settings, onSettings }: ShellProps): VNode {
           </button>
         </nav>
         <main class="content">
-          {isOffline && (
+          {problem && (
             <p class="offline" role="status">
-              The archive cannot be reached. Trying again…
+              {problem} Trying again…
             </p>
           )}
           <section.Screen route={route} />

@@ -8,7 +8,7 @@ import type {
   WithIsoTimes,
 } from '@wakit/contracts';
 import type { Filter, One } from '@wakit/query-client';
-import { PAGE_SIZE } from '../state/loading.js';
+import { PAGE_SIZE } from '../state/paged-list.js';
 import { client, readRevision } from './connection.js';
 
 export interface Chat extends ArchivedChat {

@@ -1,6 +1,6 @@
 import type { ArchivedMessage, Instant, MessagePlace, MessageType } from '@wakit/contracts';
 import type { Filter, Query } from '@wakit/query-client';
-import { PAGE_SIZE } from '../state/loading.js';
+import { PAGE_SIZE } from '../state/paged-list.js';
 import type { ChatReader } from '../state/timeline.js';
 import { client } from './connection.js';
 
@@ -37,20 +37,19 @@ const inChat = (chat: number | string | undefined): Filter<MessageRow>[] =>
 
 export function chatReader(chatId: number): ChatReader {
   const filters = inChat(chatId);
+  const onward = (start: Filter<MessageRow>, limit: number): Promise<ArchivedMessage[]> =>
+    readRecords({ filters: [...filters, start], sort: ['position', 'id'], limit });
   return {
     async beyond(direction, limit, after) {
-      if (direction === 'newer')
+      if (direction === 'newer') {
         return readRecords({ filters, sort: ['position', 'id'], limit, after });
+      }
       return (await readRecords({ filters, sort: ['-position', '-id'], limit, after })).reverse();
     },
-    from: (instant, limit) =>
-      readRecords({
-        filters: [...filters, { column: 'timestamp', custom: 'since', value: iso(instant) }],
-        sort: ['position', 'id'],
-        limit,
-      }),
-    at: (row) =>
-      readRecords({ filters: [...filters, { column: 'id', operator: 'eq', value: row }] }),
+    fromTime: (instant, limit) =>
+      onward({ column: 'timestamp', custom: 'since', value: iso(instant) }, limit),
+    fromPosition: (value, limit) => onward({ column: 'position', operator: 'gte', value }, limit),
+    at: (row) => onward({ column: 'id', operator: 'eq', value: row }, 1),
   };
 }
 

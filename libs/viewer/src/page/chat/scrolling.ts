@@ -1,3 +1,4 @@
+import type { ArchivedMessage } from '@wakit/contracts';
 import type { RefObject } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Timeline } from '../state/timeline.js';
@@ -9,6 +10,9 @@ const END_SLACK = 40;
 const distanceToEnd = (box: Element): number => box.scrollHeight - box.scrollTop - box.clientHeight;
 const rowIn = (box: Element, row: unknown): HTMLElement | null =>
   box.querySelector(`[data-row="${String(row)}"]`);
+
+/** The steadier edge: a message loses its top margin and sender when its run starts earlier. */
+const bottomOf = (message: HTMLElement): number => message.offsetTop + message.offsetHeight;
 
 export function firstInView(box: Element): HTMLElement | undefined {
   const { top } = box.getBoundingClientRect();
@@ -37,23 +41,24 @@ interface Scrolling {
 /** Keeps the reader's place while messages come and go around it, and loads ahead of them. */
 export function useScrolling(timeline: Timeline): Scrolling {
   const box = useRef<HTMLDivElement>(null);
-  const drawn = useRef<{ timeline: Timeline; hasNewer: boolean } | null>(null);
+  const drawn = useRef<{ timeline: Timeline; messages: ArchivedMessage[] } | null>(null);
   const [isAtLatest, setAtLatest] = useState(true);
 
   // Read while rendering, because only then does the page still show the old messages.
   const isOpened = drawn.current?.timeline === timeline;
   const anchor = isOpened && box.current ? firstInView(box.current) : undefined;
-  const anchorTop = anchor?.offsetTop ?? 0;
+  const anchorBottom = anchor ? bottomOf(anchor) : 0;
   const scrollTop = box.current?.scrollTop ?? 0;
-  const oldHeight = box.current?.scrollHeight;
-  const wasAtLatest =
-    !!box.current && !drawn.current?.hasNewer && distanceToEnd(box.current) < END_SLACK;
+  const hasChanged = drawn.current?.messages !== timeline.messages;
+  const wasFollowing =
+    timeline.isFollowing && !!box.current && distanceToEnd(box.current) < END_SLACK;
 
   const onScroll = (): void => {
     if (!box.current || !timeline.isOpen) return;
     const { hasMore, error } = timeline;
     const margin = box.current.clientHeight * LOAD_MARGIN;
     setAtLatest(!hasMore.newer && distanceToEnd(box.current) < box.current.clientHeight / 2);
+    timeline.isFollowing = !hasMore.newer && distanceToEnd(box.current) < END_SLACK;
     if (error) return;
     if (hasMore.older && box.current.scrollTop < margin) void timeline.extend('older');
     else if (hasMore.newer && distanceToEnd(box.current) < margin) void timeline.extend('newer');
@@ -62,14 +67,12 @@ export function useScrolling(timeline: Timeline): Scrolling {
   useLayoutEffect(() => {
     const element = box.current;
     if (!element || !timeline.isOpen) return;
-    const movedTop = anchor && rowIn(element, anchor.dataset.row)?.offsetTop;
+    const moved = anchor && rowIn(element, anchor.dataset.row);
+    const shift = moved ? bottomOf(moved) - anchorBottom : 0;
     if (!isOpened) showTarget(element, timeline);
-    else if (wasAtLatest && element.scrollHeight !== oldHeight)
-      element.scrollTop = element.scrollHeight;
-    else if (movedTop !== undefined && movedTop !== anchorTop) {
-      element.scrollTop = scrollTop + movedTop - anchorTop;
-    }
-    drawn.current = { timeline, hasNewer: timeline.hasMore.newer };
+    else if (wasFollowing && hasChanged) element.scrollTop = element.scrollHeight;
+    else if (shift !== 0) element.scrollTop = scrollTop + shift;
+    drawn.current = { timeline, messages: timeline.messages };
     onScroll();
   });
 

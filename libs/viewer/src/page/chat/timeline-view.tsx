@@ -11,6 +11,7 @@ import { useRedraw } from '../state/loading.js';
 import { go, link } from '../state/route.js';
 import { type Opening, Timeline } from '../state/timeline.js';
 import { IconButton } from '../ui/controls.js';
+import { PICTURE_TYPES } from '../ui/icon.js';
 import { arrowsThrough } from '../ui/keys.js';
 import { Failure, Loading } from '../ui/states.js';
 import { firstInView, useScrolling } from './scrolling.js';
@@ -58,6 +59,12 @@ export function TimelineView({ chatId, opening, query }: TimelineViewProps): VNo
   const { messages, hasMore, error, isOpen } = timeline;
   const jump = (at?: 'start'): void => go(link(`chats/${chatId}`, { at }));
   const close = (): void => inspect(null);
+
+  const stepThroughPictures = (by: number): void => {
+    const pictures = messages.filter(({ type }) => PICTURE_TYPES.includes(type));
+    const message = pictures[pictures.findIndex(({ id }) => id === inspection?.message.id) + by];
+    if (message) inspect({ view: 'media', message });
+  };
 
   const onKeyDown = (event: KeyboardEvent): void => {
     const isOnBox = event.target === box.current;
@@ -134,7 +141,9 @@ export function TimelineView({ chatId, opening, query }: TimelineViewProps): VNo
       {inspection?.view === 'details' && (
         <MessageDetails message={inspection.message} onClose={close} />
       )}
-      {inspection?.view === 'media' && <Lightbox message={inspection.message} onClose={close} />}
+      {inspection?.view === 'media' && (
+        <Lightbox message={inspection.message} onStep={stepThroughPictures} onClose={close} />
+      )}
     </>
   );
 }

@@ -1,6 +1,7 @@
 import {
   type ArchivedMedia,
   type ArchivedMessage,
+  attachmentLabel,
   attachmentOf,
   mediaFacts,
   mediaName,
@@ -46,11 +47,15 @@ export function useShowing(message: ArchivedMessage): Showing {
 export function FileCard({ message }: { message: ArchivedMessage }): VNode {
   const media = message.media ?? {};
   const name = mediaName(media);
-  const facts = [name && typeLabel(message), mediaFacts(media), !media.file && 'File not found'];
+  const facts = [
+    name && attachmentLabel(message),
+    mediaFacts(media),
+    !media.file && 'File not found',
+  ];
   return (
     <Card
       icon={mediaIcon(message.type)}
-      title={name ?? typeLabel(message)}
+      title={name ?? attachmentLabel(message)}
       lines={[facts.filter(Boolean).join(' · ')]}
       href={media.file && mediaUrl(message)}
       tone="missing"

@@ -10,13 +10,12 @@ import {
   type Poll,
   typeLabel,
   webAddress,
-  withoutMarkup,
 } from '@wakit/contracts';
 import type { VNode } from 'preact';
 import { go, link } from '../state/route.js';
 import { Bar, colourClass } from '../ui/controls.js';
-import { Icon, type IconName } from '../ui/icon.js';
-import { ExternalLink } from './text.js';
+import { Icon, type IconName, mediaIcon, PICTURE_TYPES } from '../ui/icon.js';
+import { ExternalLink, QuotedText } from './text.js';
 
 interface CardProps {
   icon: IconName;
@@ -91,7 +90,10 @@ export function QuoteBlock({
   const content = (
     <>
       <bdi class="author">{author}</bdi>
-      <p dir="auto">{quote.target ? withoutMarkup(describeQuote(quote)) : describeQuote(quote)}</p>
+      <p dir="auto">
+        {quote.type && PICTURE_TYPES.includes(quote.type) && <Icon name={mediaIcon(quote.type)} />}
+        <QuotedText text={describeQuote(quote)} />
+      </p>
     </>
   );
   if (!quote.target) {

@@ -3,6 +3,7 @@ import {
   describeDeletion,
   describeExpiry,
   type Instant,
+  type MessageStatus,
   partyLabel,
   type Receipt,
   senderLabel,
@@ -17,6 +18,14 @@ import { messageLink } from '../state/route.js';
 import { Dialog, Facts } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';
 import { hashText, SourcePanel } from './source-panel.js';
+
+const STATUS_WORDS: Readonly<Record<MessageStatus, string>> = {
+  unsent: 'Not sent',
+  sent: 'Sent',
+  delivered: 'Delivered',
+  read: 'Read',
+  played: 'Played',
+};
 
 function LinkButtons({ message }: { message: ArchivedMessage }): VNode {
   const [label, setLabel] = useState('Copy link');
@@ -83,11 +92,12 @@ export function MessageDetails({
           ['Address', message.sender],
           ['Time', calendar.exact(message.timestamp)],
           ['Type', typeLabel(message)],
-          ['Status', message.status],
+          ['Status', message.status && STATUS_WORDS[message.status]],
           ['Edited', edited && at('Yes', edited.timestamp)],
           ['Deleted', deleted && at(describeDeletion(deleted), deleted.timestamp)],
           ['Timer', expiresIn && describeExpiry(expiresIn)],
           ['WhatsApp id', hashText(message.key_id)],
+          ['Raw text, base64', hashText(message.text_bytes)],
           ['File', media?.path],
           ['File SHA-256', hashText(media?.sha256)],
         ]}

@@ -17,7 +17,7 @@ export function ExternalLink(props: {
   return <a {...props} target="_blank" rel="noopener noreferrer" />;
 }
 
-function show(node: MarkupNode, query: string): ComponentChildren {
+function show(node: MarkupNode, query: string, hasLinks: boolean): ComponentChildren {
   const marked = (text: string): ComponentChildren =>
     query ? <Highlighted text={text} query={query} /> : text;
   if (typeof node === 'string') return marked(node);
@@ -26,6 +26,7 @@ function show(node: MarkupNode, query: string): ComponentChildren {
     case 'monospace':
       return <code class={node.kind}>{marked(node.text.replace(/^\n/, ''))}</code>;
     case 'link':
+      if (!hasLinks) return marked(node.text);
       return <ExternalLink href={node.href}>{marked(node.text)}</ExternalLink>;
     case 'mention':
       return (
@@ -35,15 +36,23 @@ function show(node: MarkupNode, query: string): ComponentChildren {
       );
     default: {
       const Tag = TAGS[node.kind];
-      return <Tag>{node.children.map((child) => show(child, query))}</Tag>;
+      return <Tag>{node.children.map((child) => show(child, query, hasLinks))}</Tag>;
     }
   }
 }
 
+const ONLY_EMOJI = /^(?:\p{Extended_Pictographic}[\p{Emoji_Modifier}\ufe0f]?\u200d?){1,3}$/u;
+
 export function MessageText(props: { text: string; mentions?: Party[]; query?: string }): VNode {
+  const { text, mentions, query = '' } = props;
   return (
-    <p class="text" dir="auto">
-      {parseMarkup(props.text, props.mentions).map((node) => show(node, props.query ?? ''))}
+    <p class={ONLY_EMOJI.test(text) ? 'text emoji' : 'text'} dir="auto">
+      {parseMarkup(text, mentions).map((node) => show(node, query, true))}
     </p>
   );
+}
+
+/** For text inside a link, which can hold no other. */
+export function QuotedText({ text }: { text: string }): VNode {
+  return <>{parseMarkup(text).map((node) => show(node, '', false))}</>;
 }

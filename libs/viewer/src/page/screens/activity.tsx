@@ -1,11 +1,12 @@
 import { type ArchiveActivity, formatCount } from '@wakit/contracts';
 import type { VNode } from 'preact';
 import { readActivity } from '../api/index.js';
+import { ChatSelect } from '../chat/chat-select.js';
 import { useArchive } from '../state/archive.js';
 import { useLoaded } from '../state/loading.js';
 import { type Route, setParams } from '../state/route.js';
 import { type Column, ColumnChart } from '../ui/column-chart.js';
-import { Bar, ChatSelect, colourClass, Screen } from '../ui/controls.js';
+import { Bar, colourClass, Screen } from '../ui/controls.js';
 import { Empty, Failure, Loading } from '../ui/states.js';
 
 const MONTH_NAME = new Intl.DateTimeFormat(undefined, {

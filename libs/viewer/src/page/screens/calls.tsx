@@ -3,7 +3,7 @@ import type { VNode } from 'preact';
 import { readCalls } from '../api/index.js';
 import { useArchive } from '../state/archive.js';
 import { runsOf } from '../state/calendar.js';
-import { usePages } from '../state/loading.js';
+import { usePages } from '../state/pages.js';
 import { link, type Route, setParams } from '../state/route.js';
 import { Avatar, Screen, Segments } from '../ui/controls.js';
 import { Icon } from '../ui/icon.js';
@@ -48,7 +48,10 @@ function CallRow({ call }: { call: ArchivedCall }): VNode {
 export function CallsScreen({ route: { params } }: { route: Route }): VNode {
   const { calendar } = useArchive();
   const view = params.view === 'missed' ? 'missed' : 'all';
-  const pages = usePages<ArchivedCall>((last) => readCalls(view === 'missed', last), view);
+  const pages = usePages<ArchivedCall>(
+    (last) => readCalls(view === 'missed', last),
+    `calls ${view}`,
+  );
   const empty = (
     <Empty icon="phone" title={view === 'missed' ? 'No missed calls' : 'No calls'}>
       The sources of this archive record none.

@@ -1,16 +1,20 @@
 import type { ArchivedMessage } from '@wakit/contracts';
 import type { VNode } from 'preact';
 import { readChangedMessages, readRemnants, type RemnantRow } from '../api/index.js';
-import { usePages } from '../state/loading.js';
+import { ChatSelect } from '../chat/chat-select.js';
+import { usePages } from '../state/pages.js';
 import { type Route, setParams } from '../state/route.js';
-import { ChatSelect, Screen, Segments } from '../ui/controls.js';
+import { Screen, Segments } from '../ui/controls.js';
 import { Empty, Paged } from '../ui/states.js';
 import { HitList, RemnantList } from './hits.js';
 
 const VIEWS = { messages: 'Messages', remnants: 'Remnants' };
 
 function ChangedMessages({ chat = '' }: { chat?: string }): VNode {
-  const pages = usePages<ArchivedMessage>((last) => readChangedMessages(chat, last), chat);
+  const pages = usePages<ArchivedMessage>(
+    (last) => readChangedMessages(chat, last),
+    `changes ${chat}`,
+  );
   const empty = (
     <Empty icon="history" title="No changes found">
       Import an older backup too, and whatever was edited, deleted or left out since then appears
@@ -25,7 +29,7 @@ function ChangedMessages({ chat = '' }: { chat?: string }): VNode {
 }
 
 function Remnants({ chat = '' }: { chat?: string }): VNode {
-  const pages = usePages<RemnantRow>((last) => readRemnants({ chat }, last), chat);
+  const pages = usePages<RemnantRow>((last) => readRemnants({ chat }, last), `remnants ${chat}`);
   const empty = (
     <Empty icon="history" title="No remnants found">
       A remnant is text that outlived its message, in a reply or in the phone's search index.

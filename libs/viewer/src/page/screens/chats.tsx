@@ -1,4 +1,3 @@
-import { formatCount } from '@wakit/contracts';
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { findMessage } from '../api/index.js';
@@ -10,6 +9,7 @@ import { useLoaded } from '../state/loading.js';
 import { link, type Route } from '../state/route.js';
 import type { Opening } from '../state/timeline.js';
 import { Empty, Failure, Loading } from '../ui/states.js';
+import { Welcome } from './welcome.js';
 
 function openingOf({ params }: Route, calendar: Calendar): Opening {
   if (/^\d+$/.test(params.row ?? '')) return { at: 'message', row: Number(params.row) };
@@ -34,17 +34,8 @@ export function ChatsScreen({ route }: { route: Route }): VNode {
   const chat = chats.find(({ id }) => id === (place?.chat_id ?? Number(route.id)));
 
   let pane = <Loading />;
-  if (!isOpen) {
-    const total = chats.reduce((sum, { messages }) => sum + messages, 0);
-    pane = (
-      <Empty
-        icon="chat"
-        title={`${formatCount(total, 'message')} in ${formatCount(chats.length, 'chat')}`}
-      >
-        Choose a chat, or press <kbd>/</kbd> to search them all.
-      </Empty>
-    );
-  } else if (error) pane = <Failure error={error} retry={retry} />;
+  if (!isOpen) pane = <Welcome />;
+  else if (error) pane = <Failure error={error} retry={retry} />;
   else if (chat) {
     pane = (
       <Conversation key={chat.id} chat={chat} opening={opening} query={route.params.q ?? ''} />

@@ -9,12 +9,13 @@ import {
   withoutMarkup,
 } from '@wakit/contracts';
 import type { VNode } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { RemnantRow } from '../api/index.js';
 import { History, RemnantNote } from '../message/history.js';
 import { Highlighted } from '../message/text.js';
 import { useArchive } from '../state/archive.js';
 import { fromFirstHit } from '../state/highlight.js';
-import type { Pages } from '../state/loading.js';
+import type { PagedList } from '../state/paged-list.js';
 import { messageLink } from '../state/route.js';
 import { Avatar } from '../ui/controls.js';
 import { arrowsThrough } from '../ui/keys.js';
@@ -39,6 +40,9 @@ function wordsOf(message: ArchivedMessage): string {
   return parts.filter(Boolean).join(' · ');
 }
 
+/** The hit that was opened last, which gets the focus again when the reader comes back. */
+let openedRow: number | undefined;
+
 /** Messages from any chat, each a link to itself in its conversation. */
 export function HitList({
   messages,
@@ -48,11 +52,22 @@ export function HitList({
   query?: string;
 }): VNode {
   const { calendar } = useArchive();
+  const list = useRef<HTMLUListElement>(null);
+  useLayoutEffect(() => {
+    const opened = list.current?.querySelector<HTMLElement>(`[data-hit="${openedRow}"]`);
+    if (document.activeElement === document.body) opened?.focus();
+    openedRow = undefined;
+  }, []);
   return (
-    <ul class="rows" onKeyDown={arrowsThrough('a.row')}>
+    <ul ref={list} class="rows" onKeyDown={arrowsThrough('a.row')}>
       {messages.map((message) => (
         <li key={message.id}>
-          <a class="row hit" href={messageLink(message.id, query)}>
+          <a
+            class="row hit"
+            href={messageLink(message.id, query)}
+            data-hit={message.place.row}
+            onClick={() => (openedRow = message.place.row)}
+          >
             <Avatar name={message.chat_name} />
             <div class="row-body">
               <div class="row-head">
@@ -62,7 +77,7 @@ export function HitList({
                 <small>{calendar.dateTime(message.timestamp)}</small>
               </div>
               <p class="snippet">
-                {message.type !== 'system' && (
+                {message.type !== 'system' && message.sender !== message.chat && (
                   <span class="sender">
                     <bdi>{senderLabel(message)}</bdi>:{' '}
                   </span>
@@ -88,7 +103,7 @@ export function RemnantList({
   query,
   empty,
 }: {
-  pages: Pages<RemnantRow>;
+  pages: PagedList<RemnantRow>;
   query?: string;
   empty: VNode | null;
 }): VNode {

@@ -10,14 +10,15 @@ import {
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { readAttachments } from '../api/index.js';
+import { ChatSelect } from '../chat/chat-select.js';
 import { useShowing } from '../message/attachment.js';
 import { Lightbox } from '../message/lightbox.js';
 import { useArchive } from '../state/archive.js';
 import { runsOf } from '../state/calendar.js';
-import { usePages } from '../state/loading.js';
+import { usePages } from '../state/pages.js';
 import { type Route, setParams } from '../state/route.js';
-import { ChatSelect, Screen, Segments } from '../ui/controls.js';
-import { Icon, mediaIcon } from '../ui/icon.js';
+import { Screen, Segments } from '../ui/controls.js';
+import { Icon, mediaIcon, PICTURE_TYPES } from '../ui/icon.js';
 import { Empty, Paged } from '../ui/states.js';
 
 const KINDS = {
@@ -29,7 +30,7 @@ const KINDS = {
 type Kind = keyof typeof KINDS;
 
 const TYPES: Readonly<Record<Kind, MessageType[]>> = {
-  pictures: ['image', 'video', 'gif'],
+  pictures: PICTURE_TYPES,
   audio: ['audio'],
   documents: ['document'],
   stickers: ['sticker'],
@@ -57,7 +58,8 @@ function Tile({ message, onOpen }: ItemProps): VNode {
     );
   }
   return (
-    <button type="button" class="tile" title={label} aria-label={label} onClick={onOpen}>
+    <button type="button" class="tile" title={label} onClick={onOpen}>
+      <span class="unseen">{label}</span>
       {preview}
       {as === 'thumbnail' && <span class="tag">Thumbnail</span>}
       {as === 'video' && (
@@ -97,14 +99,14 @@ export function MediaScreen({ route: { params } }: { route: Route }): VNode {
   const kind = Object.hasOwn(KINDS, params.kind ?? '') ? (params.kind as Kind) : 'pictures';
   const pages = usePages<ArchivedMessage>(
     (last) => readAttachments(TYPES[kind], params.chat, last),
-    `${kind} ${params.chat}`,
+    `media ${kind} ${params.chat}`,
   );
   const [open, setOpen] = useState<ArchivedMessage | null>(null);
   const isGrid = kind === 'pictures' || kind === 'stickers';
   const Item = isGrid ? Tile : FileRow;
 
   const step = (by: number): void => {
-    const index = pages.rows.findIndex((message) => message === open) + by;
+    const index = pages.rows.findIndex((message) => message.id === open?.id) + by;
     if (pages.hasMore && index >= pages.rows.length - 3) pages.loadMore();
     setOpen(pages.rows[index] ?? open);
   };

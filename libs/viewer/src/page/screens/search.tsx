@@ -1,10 +1,14 @@
 import { type ArchivedMessage, formatCount, MESSAGE_TYPE_LABELS } from '@wakit/contracts';
 import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import { readRemnants, type RemnantRow, searchMessages } from '../api/index.js';
+import { ChatSelect } from '../chat/chat-select.js';
 import { useArchive } from '../state/archive.js';
-import { usePages, useSettled } from '../state/loading.js';
+import { useSettled } from '../state/loading.js';
+import { usePages } from '../state/pages.js';
 import { type Route, type RouteParams, setParams } from '../state/route.js';
-import { ChatSelect, Field, Screen, SearchBox } from '../ui/controls.js';
+import { Field, Screen, SearchBox } from '../ui/controls.js';
+import { Icon } from '../ui/icon.js';
 import { Empty, Paged } from '../ui/states.js';
 import { HitList, RemnantList } from './hits.js';
 
@@ -13,13 +17,21 @@ function Filters({ params }: { params: RouteParams }): VNode {
     value: params[name] ?? '',
     onInput: (event) => setParams({ [name]: (event.currentTarget as HTMLInputElement).value }),
   });
+  const { chat, sender, type, since, until } = params;
+  const inUse = [chat, sender, type, since, until].filter(Boolean).length;
+  const [isOpen, setOpen] = useState(false);
   return (
-    <div class="filters">
+    <div class={isOpen ? 'filters open' : 'filters'}>
+      <button type="button" class="button" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
+        <Icon name="settings" />
+        Filters
+        {inUse > 0 && <span class="badge good">{inUse}</span>}
+      </button>
       <Field label="Chat">
         <ChatSelect value={params.chat} onChange={(chat) => setParams({ chat })} />
       </Field>
       <Field label="Sender">
-        <input {...bind('sender')} placeholder="Name, number or “me”" />
+        <input {...bind('sender')} placeholder="Name, number, me" />
       </Field>
       <Field label="Type">
         <select {...bind('type')}>
@@ -49,13 +61,13 @@ function Results({ params }: { params: RouteParams }): VNode {
   };
   const hits = usePages<ArchivedMessage>(
     (last) => searchMessages({ query, chat, sender, type, ...times }, last),
-    subject,
+    `hits ${subject}`,
   );
   // A remnant without a message has no sender, type or time.
   const seeksRemnants = query.trim() && !sender && !type && !since && !until;
   const remnants = usePages<RemnantRow>(
     async (last) => (seeksRemnants ? readRemnants({ query, chat }, last) : []),
-    subject,
+    `remnants ${subject}`,
   );
   const count = formatCount(hits.rows.length, 'message');
   const nothing = (

@@ -2,6 +2,7 @@ import { createContext } from 'preact';
 import { useContext, useEffect, useState } from 'preact/hooks';
 import { type Overview, readOverview, readRevision } from '../api/index.js';
 import type { Calendar } from './calendar.js';
+import { asError } from './loading.js';
 
 const POLL_MS = 1000;
 
@@ -20,9 +21,9 @@ export function useArchive(): OpenArchive {
 }
 
 /** Reads the overview again whenever anything has written to the archive. */
-export function useLiveOverview(initial: Overview): { overview: Overview; isOffline: boolean } {
+export function useLiveOverview(initial: Overview): { overview: Overview; problem?: string } {
   const [overview, setOverview] = useState(initial);
-  const [isOffline, setOffline] = useState(false);
+  const [problem, setProblem] = useState<string>();
   useEffect(() => {
     let latest = initial;
     let timer = setTimeout(() => void poll(), POLL_MS);
@@ -30,13 +31,13 @@ export function useLiveOverview(initial: Overview): { overview: Overview; isOffl
       try {
         const hasChanged = !document.hidden && (await readRevision()) !== latest.revision;
         if (hasChanged) setOverview((latest = await readOverview()));
-        setOffline(false);
-      } catch {
-        setOffline(true);
+        setProblem(undefined);
+      } catch (thrown) {
+        setProblem(asError(thrown).message);
       }
       timer = setTimeout(() => void poll(), POLL_MS);
     }
     return () => clearTimeout(timer);
   }, []);
-  return { overview, isOffline };
+  return { overview, problem };
 }

@@ -15,7 +15,8 @@ export type Opening =
 export interface ChatReader {
   /** Those next to `row`, or without one those at the end from which `direction` leads away. */
   beyond(direction: Direction, limit: number, row?: number): Promise<ArchivedMessage[]>;
-  from(instant: number, limit: number): Promise<ArchivedMessage[]>;
+  fromTime(instant: number, limit: number): Promise<ArchivedMessage[]>;
+  fromPosition(position: number, limit: number): Promise<ArchivedMessage[]>;
   at(row: number): Promise<ArchivedMessage[]>;
 }
 
@@ -24,6 +25,8 @@ export class Timeline {
   messages: ArchivedMessage[] = [];
   readonly hasMore: Record<Direction, boolean> = { older: false, newer: false };
   isOpen = false;
+  /** The reader is at the very end, and stays there as messages arrive. */
+  isFollowing = false;
   error: Error | undefined;
   /** The row to bring into view on opening; without one, the end. */
   target: number | undefined;
@@ -41,9 +44,10 @@ export class Timeline {
       const first = await this.#firstPage();
       this.target = first[0]?.place.row;
       if (this.target === undefined) {
-        await this.#replace(this.reader.beyond('older', PAGE), 'older');
+        await this.#readEnd(PAGE);
       } else if (this.opening.at === 'start') {
-        await this.#replace(first, 'newer');
+        this.messages = first;
+        this.hasMore.newer = first.length === PAGE;
       } else {
         this.messages = first;
         await Promise.all([this.#grow('older', PAGE / 2), this.#grow('newer', PAGE / 2)]);
@@ -58,36 +62,32 @@ export class Timeline {
     });
   }
 
-  /** Reads the window again, for edits and reactions, and takes in what has arrived after it. */
+  /** Reads the window again, for edits and reactions, and takes in what has arrived around it. */
   refresh(): Promise<void> {
     return this.#run('refresh', async () => {
-      const row = this.messages[0]?.place.row;
       if (!this.isOpen) return;
-      if (row === undefined) return this.#replace(this.reader.beyond('older', PAGE), 'older');
-      const limit = this.messages.length + (this.hasMore.newer ? -1 : PAGE);
-      const [first, rest] = await Promise.all([
-        this.reader.at(row),
-        this.reader.beyond('newer', limit, row),
-      ]);
-      this.messages = [...first, ...rest];
-      this.hasMore.newer = rest.length === limit;
-      this.#trim('older');
+      const [first] = this.messages;
+      if (!first || this.isFollowing) return this.#readEnd(Math.max(this.messages.length, PAGE));
+      const limit = this.messages.length + (this.hasMore.newer ? 0 : PAGE);
+      this.messages = await this.reader.fromPosition(first.place.position, limit);
+      this.hasMore.newer = this.messages.length === limit;
+      this.#trim('newer');
+      // An older backup or a history sync adds messages before the first.
+      if (!this.hasMore.older) await this.#grow('older', 1);
     });
   }
 
   async #firstPage(): Promise<ArchivedMessage[]> {
     const { opening, reader } = this;
     if (opening.at === 'message') return reader.at(opening.row);
-    if (opening.at === 'time') return reader.from(opening.instant, 1);
+    if (opening.at === 'time') return reader.fromTime(opening.instant, 1);
     return opening.at === 'start' ? reader.beyond('newer', PAGE) : [];
   }
 
-  async #replace(
-    page: ArchivedMessage[] | Promise<ArchivedMessage[]>,
-    open: Direction,
-  ): Promise<void> {
-    this.messages = await page;
-    this.hasMore[open] = this.messages.length === PAGE;
+  async #readEnd(limit: number): Promise<void> {
+    this.messages = await this.reader.beyond('older', limit);
+    this.hasMore.older = this.messages.length === limit;
+    this.hasMore.newer = false;
   }
 
   async #grow(direction: Direction, limit: number): Promise<void> {

@@ -13,7 +13,8 @@ const COMPACT = new Intl.NumberFormat(undefined, { notation: 'compact' });
 /** A round, even number that is at least `most`, so that half of it is whole too. */
 function axisTop(most: number): number {
   const unit = 10 ** Math.max(Math.floor(Math.log10(most / 2)), 0);
-  return Math.max(Math.ceil(most / 2 / unit), 1) * 2 * unit;
+  const step = unit >= 10 ? unit / 2 : unit;
+  return Math.max(Math.ceil(most / 2 / step), 1) * 2 * step;
 }
 
 export function ColumnChart({ title, columns }: { title: string; columns: Column[] }): VNode {

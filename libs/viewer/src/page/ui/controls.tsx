@@ -1,7 +1,6 @@
 import { colourIndex, initials } from '@wakit/contracts';
 import type { ComponentChildren, VNode } from 'preact';
 import { useId, useLayoutEffect, useRef } from 'preact/hooks';
-import { useArchive } from '../state/archive.js';
 import { Icon, type IconName } from './icon.js';
 
 export const colourClass = (name: string): string => `colour-${colourIndex(name)}`;
@@ -90,31 +89,6 @@ export function Segments<T extends string>(
         </button>
       ))}
     </div>
-  );
-}
-
-/** Its value is a chat's id as text, or empty for all chats. */
-export function ChatSelect({
-  value = '',
-  onChange,
-}: {
-  value?: string;
-  onChange: (id: string) => void;
-}): VNode {
-  const { chats } = useArchive();
-  return (
-    <select
-      aria-label="Chat"
-      value={value}
-      onChange={(event) => onChange(event.currentTarget.value)}
-    >
-      <option value="">All chats</option>
-      {chats.map((chat) => (
-        <option key={chat.id} value={String(chat.id)}>
-          {chat.name}
-        </option>
-      ))}
-    </select>
   );
 }
 

@@ -47,6 +47,8 @@ const PATHS = {
 
 export type IconName = keyof typeof PATHS;
 
+export const PICTURE_TYPES: MessageType[] = ['image', 'video', 'gif'];
+
 export function mediaIcon(type: MessageType): IconName {
   if (type === 'image' || type === 'sticker') return 'image';
   if (type === 'video' || type === 'gif') return 'video';

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import type { Pages } from '../state/loading.js';
+import type { PagedList } from '../state/paged-list.js';
 import { Icon, type IconName } from './icon.js';
 
 export function Empty(props: {
@@ -59,7 +59,7 @@ export function ShowMore({ onReach }: { onReach: () => void }): VNode {
 }
 
 interface PagedProps<T> {
-  pages: Pages<T>;
+  pages: PagedList<T>;
   empty: VNode | null;
   children: ComponentChildren;
 }
