@@ -265,7 +265,7 @@ export class Archive implements ArchiveReader {
     } catch (error) {
       throw explain(error, this.path);
     } finally {
-      if (ownsTransaction && db.open && db.inTransaction) this.#sql.run('COMMIT');
+      if (ownsTransaction && db.open && db.inTransaction) this.#sql.run('ROLLBACK');
     }
   }
 }

@@ -14,7 +14,8 @@ export const ARCHIVE_FORMAT: number = MIGRATIONS.length;
 const APPLICATION_ID = 0x77616b74;
 const APPLICATION_ID_OFFSET = 68;
 const BUSY_TIMEOUT_MS = 5000;
-const CACHE_KIB = { read: 32_000, write: 96_000, live: 16_000 };
+/** A chat is scattered over the whole file, so reading one gains nothing from a large cache. */
+const CACHE_KIB = { read: 4_000, write: 96_000, live: 16_000 };
 
 /** Closing any descriptor of a file drops this process's locks on it, so these are left to SQLite. */
 const openHere = new Set<string>();

@@ -67,6 +67,14 @@ function overlayDetails(observations: Stated<Observation>[]): MessageDetails {
   return merged;
 }
 
+/** The source that shows the most messages before it in its moment knows its place best. */
+function positionOf({ timestamp, position }: Observation, values: Observation[]): number {
+  if (timestamp === null) return position;
+  return Math.max(
+    ...values.flatMap((value) => (value.timestamp === timestamp ? value.position : [])),
+  );
+}
+
 function isAuthor(party: Party, message: Observation, resolve: Resolve): boolean {
   if (party.me || message.from_me) return Boolean(party.me) === Boolean(message.from_me);
   return mayBeSamePerson(party.jid && resolve(party.jid), message.sender);
@@ -172,7 +180,7 @@ export function fold(
     from_me: best.key_id === null && values.some((value) => value.from_me) ? 1 : best.from_me,
     sender: senders.findLast((jid) => !jid.endsWith('@lid')) ?? senders.at(-1) ?? null,
     timestamp: timed?.timestamp ?? null,
-    position: (timed ?? best).position,
+    position: positionOf(timed ?? best, values),
     type:
       values.findLast(({ type }) => type !== 'waiting' && type !== 'unknown')?.type ?? best.type,
     status: [

@@ -63,20 +63,19 @@ function isSameMessage(loose: Pairable, other: Pairable): boolean {
 }
 
 /**
- * Pairs the messages without a key, among one minute of one chat in reading order, with the ones
- * they repeat. Each source gives a message at most once, so two real "ok"s stay two.
+ * Groups one minute of one chat into messages, as lists of ids. Those with a key come first, in
+ * reading order. Each source gives a message at most once, so two real "ok"s stay two.
  */
-export function pairWithinMinute(messages: readonly Pairable[]): [keep: number, drop: number][] {
-  const pairs: [number, number][] = [];
-  const targets = messages.filter(({ keyed }) => keyed);
-  for (const loose of messages.filter(({ keyed }) => !keyed)) {
-    const target = targets.find((other) => isSameMessage(loose, other));
-    if (target) {
-      target.sources.push(...loose.sources);
-      pairs.push([target.id, loose.id]);
+export function groupWithinMinute(statements: readonly Pairable[]): number[][] {
+  const groups: { first: Pairable; ids: number[] }[] = [];
+  for (const statement of statements) {
+    const group = !statement.keyed && groups.find(({ first }) => isSameMessage(statement, first));
+    if (group) {
+      group.first.sources.push(...statement.sources);
+      group.ids.push(statement.id);
     } else {
-      targets.push(loose);
+      groups.push({ first: statement, ids: [statement.id] });
     }
   }
-  return pairs;
+  return groups.map(({ ids }) => ids);
 }

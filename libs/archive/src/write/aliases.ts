@@ -5,7 +5,7 @@ import type { MessageRow } from './message-table.js';
 import type { Workspace } from './workspace.js';
 
 /** Moves every message of one chat into another, joining those that both hold. */
-export function joinChats({ sql, chats, messages }: Workspace, from: number, to: number): void {
+function joinChats({ sql, chats, messages }: Workspace, from: number, to: number): void {
   for (const id of sql.ids('SELECT id FROM messages WHERE chat_id = ?', from)) {
     const row = messages.get(id);
     if (!row) continue;

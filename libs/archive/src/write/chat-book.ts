@@ -5,6 +5,8 @@ import type { Sql } from '../file/sql.js';
 export class ChatBook {
   /** Addresses whose names must be worked out again. */
   readonly renamed = new Set<Jid>();
+  /** Chats in which a message came, went or changed. */
+  readonly touched = new Set<number>();
   readonly #ids = new Map<Jid, number>();
   readonly #resolved = new Map<Jid, Jid>();
   readonly #growth = new Map<number, number>();
@@ -55,6 +57,7 @@ export class ChatBook {
 
   /** Notes that a chat gained or lost messages, or with 0 that one of them changed. */
   grow(id: number, messages: number): void {
+    this.touched.add(id);
     this.#growth.set(id, (this.#growth.get(id) ?? 0) + messages);
   }
 

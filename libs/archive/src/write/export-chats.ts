@@ -1,99 +1,145 @@
-import { type Instant, phoneNumberOf } from '@wakit/contracts';
+import { type Instant, type Jid, phoneNumberOf } from '@wakit/contracts';
+import type { Sql } from '../file/sql.js';
 import { haveSameWords } from '../search/words.js';
-import { joinChats } from './aliases.js';
 import type { Workspace } from './workspace.js';
 
-interface ChatRow {
-  id: number;
-  jid: string;
-  kind: string;
-  name: string;
-  message_count: number;
+// An export names its chat only by a title. Which chat it belongs to is decided afresh at each
+// import, from all that the archive then holds, so that the order of imports plays no part.
+
+interface Span {
   first_at: Instant | null;
   last_at: Instant | null;
+}
+
+interface Chat {
+  id: number;
+  jid: Jid;
+  name: string;
+}
+
+/** All exports that have one title. `id` is the chat that they have when they belong to no other. */
+interface Export extends Span {
+  id: number;
+  name: string;
+  lines: number;
 }
 
 /** Different texts that two chats must share, each in the same minute, to be one chat. */
 const ENOUGH_SHARED_TEXTS = 3;
 
-/** For each exported chat, how many different texts it shares with each other chat. */
-function countSharedTexts({ sql, chats }: Workspace): Map<number, Map<number, number>> {
-  sql.db.exec(`
-    CREATE TEMP TABLE exported (minute, text, chat_id, PRIMARY KEY (minute, text, chat_id)) WITHOUT ROWID`);
-  const ofKind = (comparison: string): string =>
-    `SELECT id FROM chats WHERE account_id = @account AND kind ${comparison} 'export'`;
-  const values = { account: chats.accountId };
-  sql.db
-    .prepare(
-      `INSERT OR IGNORE INTO temp.exported SELECT timestamp / 60000, text, chat_id FROM messages
-       WHERE chat_id IN (${ofKind('=')}) AND text IS NOT NULL AND timestamp IS NOT NULL`,
-    )
-    .run(values);
-  const shared = new Map<number, Map<number, number>>();
-  const rows = sql.stream<{ exported: number; other: number; texts: number }>(
-    `SELECT e.chat_id AS exported, m.chat_id AS other, count(DISTINCT e.text) AS texts
-     FROM messages m CROSS JOIN temp.exported e ON e.minute = m.timestamp / 60000 AND e.text = +m.text
-     WHERE +m.chat_id IN (${ofKind('<>')}) GROUP BY 1, 2`,
-    values,
+const TITLES = `
+  SELECT source_id, c.id AS origin FROM name_claims n JOIN chats c USING (account_id, jid)
+  WHERE n.account_id = ? AND n.kind = 'chat' AND c.kind = 'export'
+  GROUP BY source_id HAVING count(*) = 1`;
+
+function listExportedLines(sql: Sql, account: number): void {
+  sql.db.exec('CREATE TEMP TABLE exported (origin, message_id, timestamp, minute, text)');
+  sql.run(
+    `WITH titles AS MATERIALIZED (${TITLES})
+     INSERT INTO temp.exported
+     SELECT origin, m.id, m.timestamp, m.timestamp / 60000, iif(snapshot IS NULL, m.text, snapshot ->> 'text')
+     FROM message_sources s CROSS JOIN titles USING (source_id) CROSS JOIN messages m ON m.id = s.message_id`,
+    account,
   );
-  for (const { exported, other, texts } of rows) {
-    shared.set(exported, (shared.get(exported) ?? new Map<number, number>()).set(other, texts));
+  sql.db.exec('CREATE INDEX temp.exported_by_minute ON exported (minute)');
+}
+
+/** For each export, how many different texts it shares with each chat. */
+function countSharedTexts(sql: Sql): Map<number, Map<number, number>> {
+  const shared = new Map<number, Map<number, number>>();
+  const rows = sql.tuples<[origin: number, chat: number, texts: number]>(
+    `SELECT origin, m.chat_id, count(DISTINCT e.text)
+     FROM messages m CROSS JOIN temp.exported e ON e.minute = m.timestamp / 60000 AND +e.text = m.text
+     WHERE +m.key_id IS NOT NULL GROUP BY 1, 2`,
+  );
+  for (const [origin, chat, texts] of rows) {
+    shared.set(origin, (shared.get(origin) ?? new Map<number, number>()).set(chat, texts));
   }
-  sql.db.exec('DROP TABLE temp.exported');
   return shared;
 }
 
-function isNamesake(exported: ChatRow, chat: ChatRow): boolean {
-  if (/^\+[\d\s()-]+$/.test(exported.name))
-    return phoneNumberOf(chat.jid) === exported.name.replace(/\D/g, '');
-  return (
-    exported.name === chat.name ||
-    (/\p{L}/u.test(chat.name) && haveSameWords(exported.name, chat.name))
-  );
+function isNamesake({ name }: Export, chat: Chat): boolean {
+  if (/^\+[\d\s()-]+$/.test(name)) return phoneNumberOf(chat.jid) === name.replace(/\D/g, '');
+  return name === chat.name || (/\p{L}/u.test(chat.name) && haveSameWords(name, chat.name));
 }
 
-function overlapInTime(one: ChatRow, other: ChatRow): boolean {
+function overlapInTime(sql: Sql, exported: Export, chat: Chat): boolean {
+  const span = sql.row<Span>(
+    `SELECT min(timestamp) AS first_at, max(timestamp) AS last_at FROM messages
+     WHERE chat_id = ? AND +key_id IS NOT NULL`,
+    chat.id,
+  );
   // A day's margin, since a wrong time zone must not make two copies of a chat look apart.
-  const reaches = (end: Instant | null, start: Instant | null): boolean =>
+  const reaches = (end?: Instant | null, start?: Instant | null): boolean =>
     (end ?? 0) + 86_400_000 >= (start ?? Infinity);
-  return reaches(one.last_at, other.first_at) && reaches(other.last_at, one.first_at);
+  return reaches(exported.last_at, span?.first_at) && reaches(span?.last_at, exported.first_at);
+}
+
+/** The chat that an export is beyond doubt an export of, and the one chat that has its name. */
+function identify(
+  sql: Sql,
+  exported: Export,
+  chats: Chat[],
+  shared: Map<number, number> | undefined,
+): { home?: Chat; namesake?: Chat } {
+  const textsIn = (chat: Chat | undefined): number => (chat && shared?.get(chat.id)) ?? 0;
+  const [leader, runnerUp] = chats.toSorted((one, other) => textsIn(other) - textsIn(one));
+  const enough = Math.min(ENOUGH_SHARED_TEXTS, Math.max(exported.lines, 2));
+  if (textsIn(leader) >= enough && textsIn(leader) > 2 * textsIn(runnerUp)) return { home: leader };
+
+  const [namesake, second] = chats.filter((chat) => isNamesake(exported, chat));
+  if (!namesake || second) return {};
+  const fits = textsIn(namesake) > 0 || !overlapInTime(sql, exported, namesake);
+  return { home: fits ? namesake : undefined, namesake };
+}
+
+/** Puts an export's lines into `home`, first parting them from any message of another chat. */
+function rehouse({ sql, chats, messages }: Workspace, origin: number, home: number): void {
+  const misplaced = `
+    SELECT m.id FROM temp.exported e CROSS JOIN messages m ON m.id = message_id
+    WHERE origin = ? AND m.chat_id <> ?`;
+  const originOf = new Map(sql.tuples<[number, number]>(TITLES, chats.accountId));
+  const belongs = (id: number): boolean =>
+    messages.sourcesOf(id).every((source) => originOf.get(source) === origin);
+  for (const id of sql.ids(misplaced, origin, home)) {
+    for (const part of belongs(id) ? [id] : messages.split(id)) {
+      const row = belongs(part) && messages.get(part);
+      if (row) messages.move(row, home, 0);
+    }
+  }
 }
 
 /**
- * Moves each chat that is known only from exported text into the chat that it is an export of,
- * where that is beyond doubt. Returns a note for each likely pair that was left apart.
+ * Moves exported text into the chat that it is an export of, where that is beyond doubt.
+ * Returns the chats that hold exported text, and a note for each likely pair that was left apart.
  */
-export function adoptExportedChats(workspace: Workspace): string[] {
+export function placeExports(workspace: Workspace): { homes: number[]; notes: string[] } {
   const { sql, chats } = workspace;
-  const all = sql.rows<ChatRow>(
-    'SELECT * FROM chats WHERE account_id = ? AND message_count > 0',
+  const result = { homes: [] as number[], notes: [] as string[] };
+  if (sql.tuples(TITLES, chats.accountId).length === 0) return result;
+
+  listExportedLines(sql, chats.accountId);
+  const exports = sql.rows<Export>(
+    `SELECT c.id, c.name, count(*) AS lines, min(timestamp) AS first_at, max(timestamp) AS last_at
+     FROM temp.exported JOIN chats c ON c.id = origin GROUP BY origin`,
+  );
+  const candidates = sql.rows<Chat>(
+    `SELECT id, jid, name FROM chats c WHERE account_id = ? AND kind <> 'export'
+     AND EXISTS (SELECT 1 FROM messages WHERE chat_id = c.id AND +key_id IS NOT NULL)`,
     chats.accountId,
   );
-  const exports = all.filter(({ kind }) => kind === 'export');
-  const others = all.filter(({ kind }) => kind !== 'export');
-  if (exports.length === 0 || others.length === 0) return [];
-
-  const shared = countSharedTexts(workspace);
-  const notes: string[] = [];
+  const shared = countSharedTexts(sql);
   for (const exported of exports) {
-    const textsIn = (chat: ChatRow | undefined): number =>
-      (chat && shared.get(exported.id)?.get(chat.id)) ?? 0;
-    const [leader, runnerUp] = others.toSorted((one, other) => textsIn(other) - textsIn(one));
-    const namesakes = others.filter((chat) => isNamesake(exported, chat));
-    const namesake = namesakes.length === 1 ? namesakes[0] : undefined;
-
-    const enough = Math.min(ENOUGH_SHARED_TEXTS, Math.max(exported.message_count, 2));
-    const isClearLeader = textsIn(leader) >= enough && textsIn(leader) > 2 * textsIn(runnerUp);
-    const namesakeFits = namesake && (textsIn(namesake) > 0 || !overlapInTime(exported, namesake));
-    const home = isClearLeader ? leader : namesakeFits ? namesake : undefined;
-    if (home) {
-      joinChats(workspace, exported.id, home.id);
-    } else if (namesake) {
-      notes.push(
-        `The exported chat "${exported.name}" is kept apart from the chat of that name: they cover the ` +
-          'same days but share no message. The export may have been read in the wrong time zone.',
-      );
-    }
+    const { home, namesake } = identify(sql, exported, candidates, shared.get(exported.id));
+    const homeId = home?.id ?? exported.id;
+    rehouse(workspace, exported.id, homeId);
+    result.homes.push(homeId);
+    if (!namesake || home) continue;
+    result.notes.push(
+      `The exported chat "${exported.name}" is kept apart from the chat of that name: they cover the ` +
+        'same days but share no message. The export may have been read in the wrong time zone.',
+    );
   }
-  return notes;
+  sql.db.exec('DROP TABLE temp.exported');
+  return result;
 }

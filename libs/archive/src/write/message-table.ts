@@ -7,6 +7,7 @@ import {
   Flag,
   type Observation,
   OBSERVATION_FIELDS,
+  parseDetails,
   type RankedSource,
   toSnapshot,
 } from '../merge/observation.js';
@@ -59,6 +60,8 @@ export class MessageTable {
   readonly firstNewId: number;
   /** How many of those turned out to repeat another. */
   absorbedNewRows = 0;
+  /** Rows made by `split` that still stand. They are new rows, but not new messages. */
+  readonly splitOff = new Set<number>();
   /** Counted here, since SQLite would hand out the id of a last row that was just dropped. */
   nextId: number;
   readonly #rows: RowBatch;
@@ -236,8 +239,41 @@ export class MessageTable {
     this.sql.run('DELETE FROM messages WHERE id = ?', dropped.id);
     this.chats.grow(dropped.chat_id, -1);
     if (dropped.id < this.firstNewId) unindex(this.sql, dropped.id);
-    else this.absorbedNewRows++;
+    else if (!this.splitOff.delete(dropped.id)) this.absorbedNewRows++;
     return kept;
+  }
+
+  /** Undoes pairing: each statement that has no key gets a row again. Returns all the rows' ids. */
+  split(id: number): number[] {
+    const row = this.get(id);
+    if (!row) return [];
+    this.unfreeze(row);
+    const keyless = this.sql.tuples<[sourceId: number, sourceRow: number, snapshot: string]>(
+      `SELECT source_id, source_row, snapshot FROM message_sources
+       WHERE message_id = ? AND snapshot ->> 'key_id' IS NULL`,
+      id,
+    );
+    const parts = keyless.slice(row.key_id === null ? 1 : 0).map(([sourceId, sourceRow, json]) => {
+      const seen = JSON.parse(json) as Observation;
+      const details = parseDetails(seen.details);
+      const part = this.insert(row.chat_id, seen, details, 0);
+      this.splitOff.add(part);
+      this.sql.run(
+        `UPDATE message_sources SET message_id = ?, snapshot = NULL
+         WHERE message_id = ? AND source_id = ? AND source_row = ?`,
+        part,
+        id,
+        sourceId,
+        sourceRow,
+      );
+      if (details.media?.path) {
+        const link =
+          'INSERT INTO media_files SELECT ?, file, mismatch FROM media_files WHERE message_id = ?';
+        this.sql.run(link, part, id);
+      }
+      return part;
+    });
+    return [id, ...parts];
   }
 
   /** Works a folded row out again from its snapshots and updates. */

@@ -12,7 +12,7 @@ import { indexRange, reindexMessage } from '../search/indexing.js';
 import { recheckAbsences, settleAbsences } from './absences.js';
 import { addAlias } from './aliases.js';
 import { addCall } from './calls.js';
-import { adoptExportedChats } from './export-chats.js';
+import { placeExports } from './export-chats.js';
 import { pairKeylessMessages } from './keyless.js';
 import { MessageIntake } from './message-intake.js';
 import { addClaim, addMember, settleNames } from './names.js';
@@ -21,6 +21,8 @@ import { countSkipped, type Tallies, tallyOf } from './tallies.js';
 import { addUpdate, deliverUpdates } from './updates.js';
 import { rankedSources, type Workspace } from './workspace.js';
 
+/** An export's times are cut to the minute. */
+const LAST_EXPORT_MARGIN_MS = 60_000;
 const INDEX_BATCH = 100_000;
 
 /** The last thing that happened to a message. */
@@ -42,6 +44,7 @@ export class SourceWriter {
   /** A live write settles only the keys that it touched, so its cost does not grow with the archive. */
   readonly #scope: Set<string> | null;
   #latest: Instant = 0;
+  #earliestMessage: Instant = Infinity;
 
   constructor(
     private readonly workspace: Workspace,
@@ -83,13 +86,13 @@ export class SourceWriter {
     deliverUpdates(workspace, this.#scope);
     yield* this.#refoldStale();
     settleNames(workspace);
-    if (!this.#scope) {
-      chats.summarize();
-      this.notes.push(...adoptExportedChats(workspace));
-      pairKeylessMessages(workspace);
+    if (!this.#scope || this.#reachesBackToAnExport()) {
+      const { homes, notes } = placeExports(workspace);
+      this.notes.push(...notes);
+      pairKeylessMessages(workspace, homes);
       yield* this.#refoldStale();
-      settleAbsences(workspace);
     }
+    if (!this.#scope) settleAbsences(workspace);
     recheckAbsences(workspace);
     settleQuoteRemnants(workspace, this.#scope);
     settleNames(workspace);
@@ -104,6 +107,7 @@ export class SourceWriter {
     switch (record.kind) {
       case 'message':
         this.#happened(latestEvent(record));
+        this.#earliestMessage = Math.min(this.#earliestMessage, record.timestamp ?? Infinity);
         this.#touch(record.key_id, record.details?.quote?.key_id, originalKey(record.details));
         return this.#intake.add(record);
       case 'update':
@@ -135,6 +139,12 @@ export class SourceWriter {
   #happened(instant: Instant | null): void {
     // A time in the future is a wrong clock, and would make this the newest source for ever.
     if (instant !== null && instant > this.#latest && instant <= Date.now()) this.#latest = instant;
+  }
+
+  /** Live messages are newer than every export, unless they come from a history sync. */
+  #reachesBackToAnExport(): boolean {
+    const query = "SELECT 1 FROM sources WHERE format = 'chat-text' AND taken_at > ?";
+    return Boolean(this.workspace.sql.row(query, this.#earliestMessage - LAST_EXPORT_MARGIN_MS));
   }
 
   #touch(...keys: (string | null | undefined)[]): void {
@@ -174,7 +184,7 @@ export class SourceWriter {
       'SELECT count(*) FROM messages WHERE id >= ?',
       messages.firstNewId,
     );
-    if (rows === tally.stored) return;
+    if (rows === tally.stored + messages.splitOff.size) return;
     throw new ArchiveError(
       'COUNTS_DISAGREE',
       `${tally.stored} messages should be new, but ${rows} are.`,
