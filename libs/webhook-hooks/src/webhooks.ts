@@ -17,7 +17,7 @@ import type { ErrorReporter, Storage } from './storage/storage.js';
 import { Supervisor } from './storage/supervisor.js';
 
 /** A result that a crash loses only repeats a delivery, so results can wait for company. */
-const RESULT_LINGER_MS = 10;
+const RESULT_LINGER_MS = 25;
 
 export interface WebhooksOptions {
   /** The waits between attempts. After the last, a delivery is a dead letter. */

@@ -1,7 +1,7 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { hash, randomBytes } from 'node:crypto';
 import type { LiveEvent } from '@wakit/contracts';
 
-const sha256 = (text: string): string => createHash('sha256').update(text).digest('hex');
+const sha256 = (text: string): string => hash('sha256', text);
 
 /** A message id shaped like WhatsApp Web's. The same `seed` always gives the same id. */
 export function newMessageId(seed?: string): string {

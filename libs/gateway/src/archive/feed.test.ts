@@ -3,8 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openArchive } from '@wakit/archive';
 import { tempFolder } from '@wakit/test-support';
+import { startCloudSimulator } from '@wakit/whatsapp-simulator';
 import Sqlite from 'better-sqlite3';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { sweep } from '../storage/housekeeping.js';
 import {
   ALICE,
@@ -87,14 +88,18 @@ it('starts and delivers while an import holds the archive, and catches up after 
   await expect.poll(() => textsIn(archive)).toEqual(['meanwhile']);
 });
 
-it('files messages under the account of the archive that the user names', async () => {
+it("takes a user's account only under the name that an admin gives it", async () => {
   const archive = newPath();
-  const whatsapp = [{ ...cloudAccount('http://127.0.0.1:1'), archive_account: 'Shop' }];
-  const { cloud, receive } = await runWithCloud(newSqlite, { archive, whatsapp });
+  const graph = await startCloudSimulator();
+  onTestFinished(() => graph.close());
+  const owned = (id) => ({ ...cloudAccount(graph.baseUrl, id), owner: 'olga' });
+  const whatsapp = [owned('private'), { ...owned('biz'), archive_account: 'Shop' }];
+  const { cloud, receive, url } = await runWithCloud(newSqlite, { archive, whatsapp });
+  const messages = [cloud.text(ALICE, 'secret')];
+  expect((await cloud.post(`${url}/webhooks/whatsapp/private`, { messages })).status).toBe(200);
   await receive(cloud.text(ALICE, 'hi'));
-  await expect
-    .poll(() => read(archive, (open) => open.accounts()))
-    .toMatchObject([{ name: 'Shop' }]);
+  await expect.poll(() => textsIn(archive)).toEqual(['hi']);
+  expect(read(archive, (open) => open.accounts())).toMatchObject([{ name: 'Shop' }]);
 });
 
 it('refuses to start on a sealed archive or on another file, and changes neither', async () => {

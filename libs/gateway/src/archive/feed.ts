@@ -72,22 +72,26 @@ export class ArchiveFeed {
       waiting = 0;
     };
     for (const event of events) {
-      const { account_id: accountId } = event;
+      const { account_id: accountId, owner } = event;
       const detail = event.detail as EventDetail | null;
       if (!detail || !accountId) continue;
+      const archiveAccount = this.core.registry.known(accountId)?.archive_account;
+      // A user's chats are private, and a user could forge messages: an admin must let them in.
+      if (owner !== null && archiveAccount === undefined) continue;
       const records = await this.#recordsOf(event, accountId, detail);
-      const key = `${accountId}\n${detail.phone}`;
-      const addition = additions.get(key) ?? this.#newAddition(accountId, detail);
+      const { phone } = detail;
+      const key = `${accountId}\n${phone}`;
+      const addition: Addition = additions.get(key) ?? {
+        accountId,
+        phone,
+        archiveAccount,
+        records: [],
+      };
       additions.set(key, addition);
       addition.records.push(...records);
       if ((waiting += records.length) >= RECORDS_PER_WRITE) await flush();
     }
     await flush();
-  }
-
-  #newAddition(accountId: string, { phone }: EventDetail): Addition {
-    const archiveAccount = this.core.registry.known(accountId)?.archive_account;
-    return { accountId, phone, archiveAccount, records: [] };
   }
 
   async #recordsOf(

@@ -1,16 +1,16 @@
 import { hash } from 'node:crypto';
 import type { Jid, LiveEvent, SourceRecord } from '@wakit/contracts';
-import type { EventBroker } from '@wakit/event-broker';
 import type { AttemptResult, DueDelivery, NewEvent, Webhooks } from '@wakit/webhook-hooks';
 import type { AccountSettings } from '../accounts/settings.js';
 import type { StateEvent } from '../accounts/state-events.js';
 import { encodeHistory, saveHistory } from '../archive/history.js';
 import { type Media, type MediaFile, mediaName, type Upload } from '../media/media.js';
+import type { LocalBroker } from './broker.js';
 import { eventType, isoSeconds, livePayload } from './payload.js';
 
 export interface RecorderParts {
   webhooks: Webhooks;
-  broker: EventBroker;
+  broker: LocalBroker;
   media: Media;
   onError: (error: unknown, doing: string) => void;
 }
@@ -163,6 +163,9 @@ export class Recorder {
   /** These are stored only for a hook that asks for them, and never for their own deliveries. */
   #hookEvent(type: string, delivery: DueDelivery, fields: Record<string, unknown>): void {
     const { id, hook_id, webhook_id, account_id, owner, attempts } = delivery;
+    const routing = { type, accountId: account_id, owner };
+    const isStored = !delivery.event.startsWith('hook.') && this.parts.webhooks.isWanted(routing);
+    if (!isStored && !this.parts.broker.isHeard(type)) return;
     const payload = {
       hook_id,
       delivery_id: id,
@@ -172,14 +175,13 @@ export class Recorder {
       attempt: attempts + 1,
       ...fields,
     };
-    const event = { type, accountId: account_id, owner, payload };
-    if (delivery.event.startsWith('hook.') || !this.parts.webhooks.isWanted(event)) {
-      return this.#publish(event, payload);
-    }
+    const event = { ...routing, payload };
+    if (!isStored) return this.#publish(event, payload);
     this.record(event).catch((error: unknown) => this.parts.onError(error, `storing ${type}`));
   }
 
   #publish({ type, owner }: NewEvent, payload: Record<string, unknown>): void {
-    this.parts.broker.emit({ type, payload, user_id: owner ?? undefined });
+    const { broker } = this.parts;
+    if (broker.isHeard(type)) broker.emit({ type, payload, user_id: owner ?? undefined });
   }
 }

@@ -20,6 +20,7 @@ export interface Exchange {
   error: string | null;
 }
 
+type HeaderValues = Record<string, string>;
 type Outcome = Pick<Exchange, 'response' | 'error'>;
 
 function statusError(status: number): string | null {
@@ -81,9 +82,10 @@ class Call implements Dispatcher.DispatchHandler {
     clearTimeout(this.#timer);
     if (!this.#head) return this.settle({ response: null, error: failure });
     const body = this.#size === 0 ? '' : Buffer.concat(this.#chunks).toString();
-    const response = { ...this.#head, body, truncated: this.#size > MAX_RESPONSE_BYTES };
+    const { status, headers } = this.#head;
+    const response = { status, headers, body, truncated: this.#size > MAX_RESPONSE_BYTES };
     // A body that broke off may have held a reply, so the call is made again.
-    this.settle({ response, error: statusError(response.status) ?? failure });
+    this.settle({ response, error: statusError(status) ?? failure });
   }
 }
 
@@ -125,13 +127,15 @@ export class HookClient {
     const startedAt = Date.now();
     const { method, timeout_seconds } = this.hook;
     const stamp = this.#stamp(webhookId, body, startedAt);
-    const request = { method, url: this.#shownUrl, headers: { ...this.#shownHeaders, ...stamp } };
+    // Under Node 20, adding to a spread object is many times slower than this.
+    const stamped = (headers: HeaderValues): HeaderValues => Object.assign({}, headers, stamp);
+    const request = { method, url: this.#shownUrl, headers: stamped(this.#shownHeaders) };
     return new Promise((resolve) => {
       const call = new Call(timeout_seconds, ({ response, error }) => {
         const duration_ms = Date.now() - startedAt;
         resolve({ started_at: startedAt, duration_ms, request, response, error });
       });
-      const headers = { ...this.#headers, ...stamp };
+      const headers = stamped(this.#headers);
       this.#pool.dispatch({ path: this.#path, method, headers, body }, call);
     });
   }

@@ -109,7 +109,7 @@ async function updateDeliveries(sql: Sql, results: AttemptResult[]): Promise<Que
 export async function recordResults(storage: Storage, results: AttemptResult[]): Promise<void> {
   const { db, queue, signals } = storage;
   const replies = results.flatMap(({ reply }) => reply ?? []);
-  const retries = await db.transaction(async (sql) => {
+  const write = async (sql: Sql): Promise<QueuedDelivery[]> => {
     const [retries] = await Promise.all([
       updateDeliveries(sql, results),
       sql.queryMany(
@@ -128,7 +128,9 @@ export async function recordResults(storage: Storage, results: AttemptResult[]):
     await queue.add(sql, retries);
     await insertOutboxMessages(sql, replies);
     return retries;
-  });
+  };
+  // Losing a result only repeats a delivery. A reply that may be sent must never be forgotten.
+  const retries = await db.transaction(write, { flush: replies.length > 0 });
   for (const hookId of new Set(retries.map((retry) => retry.hookId))) {
     signals.receive(`retrying:${hookId}`);
   }

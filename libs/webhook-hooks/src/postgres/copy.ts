@@ -1,7 +1,8 @@
 import { WakitError } from '@wakit/contracts';
 import type { QueuedDelivery, Sql, SqlValue, Storage } from '../storage/storage.js';
 
-const PAGE = 500;
+/** Small, since a row can hold megabytes. */
+const PAGE = 100;
 
 /** A new database starts with a row in each of these. */
 const SEEDED_TABLES = ['log_head', 'outbox_head'];

@@ -1,5 +1,11 @@
 import pg from 'pg';
-import type { Database, Sql, SqlParameter, SqlValue } from '../storage/storage.js';
+import type {
+  Database,
+  Sql,
+  SqlParameter,
+  SqlValue,
+  TransactionOptions,
+} from '../storage/storage.js';
 
 const MAX_PARAMETERS = 30_000;
 const INT8 = 20;
@@ -84,11 +90,14 @@ export class PostgresDatabase extends PostgresSql implements Database {
       .on('connect', (client) => client.on('error', () => undefined));
   }
 
-  async transaction<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
+  async transaction<T>(
+    work: (sql: Sql) => Promise<T>,
+    { flush = true }: TransactionOptions = {},
+  ): Promise<T> {
     const client = await this.pool.connect();
     const sql = new PostgresSql(client);
     try {
-      await sql.executeSql('BEGIN');
+      await sql.executeSql(flush ? 'BEGIN' : 'BEGIN; SET LOCAL synchronous_commit = off');
       const result = await work(sql);
       await sql.executeSql('COMMIT');
       client.release();

@@ -1,6 +1,12 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import type { Database, Sql, SqlParameter, SqlValue } from '../storage/storage.js';
+import type {
+  Database,
+  Sql,
+  SqlParameter,
+  SqlValue,
+  TransactionOptions,
+} from '../storage/storage.js';
 import type { WorkerAnswer, WorkerRequest } from './worker.js';
 
 const WORKER = new URL('../../dist/sqlite/worker.js', import.meta.url);
@@ -10,6 +16,7 @@ export class SqliteDatabase implements Database {
   readonly #worker: Worker;
   /** The worker answers in the order in which it was asked. */
   readonly #callers: ((answer: WorkerAnswer) => void)[] = [];
+  readonly #unsent: WorkerRequest[] = [];
   #lastTransaction: Promise<unknown> = Promise.resolve();
   #closed: WorkerAnswer | undefined;
 
@@ -26,7 +33,9 @@ export class SqliteDatabase implements Database {
       execArgv: [],
       resourceLimits: { maxYoungGenerationSizeMb: 8 },
     });
-    this.#worker.on('message', (answer: WorkerAnswer) => this.#callers.shift()?.(answer));
+    this.#worker.on('message', (answers: WorkerAnswer[]) => {
+      for (const answer of answers) this.#callers.shift()?.(answer);
+    });
     this.#worker.on('error', ({ message }) => {
       this.#closed = { code: 'DATABASE_CLOSED', message };
       for (const caller of this.#callers.splice(0)) caller(this.#closed);
@@ -42,8 +51,11 @@ export class SqliteDatabase implements Database {
     return this.transaction((sql) => sql.queryMany<Row>(text, rows));
   }
 
-  transaction<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
-    const result = this.#lastTransaction.then(() => this.#transact(work));
+  transaction<T>(
+    work: (sql: Sql) => Promise<T>,
+    { flush = true }: TransactionOptions = {},
+  ): Promise<T> {
+    const result = this.#lastTransaction.then(() => this.#transact(work, flush));
     this.#lastTransaction = result.catch(() => undefined);
     return result;
   }
@@ -52,14 +64,15 @@ export class SqliteDatabase implements Database {
     await this.#lastTransaction;
     if (this.#closed) return;
     this.#closed = { code: 'DATABASE_CLOSED', message: 'The database is closed.' };
+    this.#send();
     this.#worker.postMessage('close');
     await once(this.#worker, 'exit');
   }
 
-  async #transact<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
+  async #transact<T>(work: (sql: Sql) => Promise<T>, flush: boolean): Promise<T> {
     // The work starts without waiting for BEGIN's answer, which saves a round trip.
     const [begun, worked] = await Promise.allSettled([
-      this.#ask({ on: 'writer', text: 'BEGIN IMMEDIATE', rows: [[]] }),
+      this.#ask({ on: 'writer', text: 'BEGIN IMMEDIATE', rows: [[]], flush }),
       (async () => work(this.#inTransaction))(),
     ]);
     try {
@@ -80,8 +93,13 @@ export class SqliteDatabase implements Database {
         else reject(Object.assign(new Error(answer.message), { code: answer.code }));
       };
       if (this.#closed) return settle(this.#closed);
-      this.#worker.postMessage(request);
       this.#callers.push(settle);
+      if (this.#unsent.push(request) === 1) process.nextTick(() => this.#send());
     });
+  }
+
+  /** Waking the thread costs more than most statements, so those of one turn travel together. */
+  #send(): void {
+    if (this.#unsent.length > 0) this.#worker.postMessage(this.#unsent.splice(0));
   }
 }

@@ -11,6 +11,8 @@ export interface WorkerRequest {
   rows: readonly (readonly SqlParameter[])[];
   /** Refuses to run alone if SQLite has rolled its transaction back, as it does on a full disk. */
   inTransaction?: boolean;
+  /** With the statement that begins a transaction: whether its commit waits for the disk. */
+  flush?: boolean;
 }
 
 export type WorkerAnswer = unknown[] | { code: string | undefined; message: string };
@@ -30,7 +32,8 @@ class Connection {
     this.db.pragma('journal_size_limit = 33554432');
   }
 
-  run({ text, rows, inTransaction }: WorkerRequest): unknown[] {
+  run({ text, rows, inTransaction, flush }: WorkerRequest): unknown[] {
+    if (flush !== undefined) this.db.exec(`PRAGMA synchronous = ${flush ? 'FULL' : 'NORMAL'}`);
     if (inTransaction && !this.db.inTransaction) throw new Error('The transaction has failed.');
     const statement = this.#prepare(text);
     const results: unknown[] = [];
@@ -63,8 +66,8 @@ function answer(request: WorkerRequest): WorkerAnswer {
   }
 }
 
-parentPort?.on('message', (request: WorkerRequest | 'close') => {
-  if (request !== 'close') return parentPort?.postMessage(answer(request));
+parentPort?.on('message', (requests: WorkerRequest[] | 'close') => {
+  if (requests !== 'close') return parentPort?.postMessage(requests.map(answer));
   for (const connection of Object.values(connections)) connection.db.close();
   parentPort?.close();
 });

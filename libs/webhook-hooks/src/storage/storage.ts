@@ -12,10 +12,15 @@ export interface Sql {
   queryMany<Row = never>(text: string, rows: readonly (readonly SqlValue[])[]): Promise<Row[]>;
 }
 
+export interface TransactionOptions {
+  /** False skips the wait for the disk: a power cut may undo it, until a later one is flushed. */
+  flush?: boolean;
+}
+
 export interface Database extends Sql {
   readonly dialect: 'sqlite' | 'postgres';
   /** Resolves once the work is on disk. Inside it, use only the `Sql` that it is given. */
-  transaction<T>(work: (sql: Sql) => Promise<T>): Promise<T>;
+  transaction<T>(work: (sql: Sql) => Promise<T>, options?: TransactionOptions): Promise<T>;
 }
 
 /** First attempts and retries wait apart, so that neither holds the other up. */

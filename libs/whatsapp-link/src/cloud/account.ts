@@ -49,6 +49,7 @@ interface Accepted {
 const SENT_TYPE = 'cloud-sent';
 const SENT_KEPT_MS = 14 * 86_400_000;
 const MAX_WEBHOOK_BYTES = 8 * 1024 * 1024;
+const UTF8 = new TextDecoder();
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
@@ -74,9 +75,7 @@ function checkOptions(options: CloudAccountOptions): void {
 function parseWebhook(body: Uint8Array | string): Loose {
   let payload: Loose;
   try {
-    payload = new Loose(
-      JSON.parse(typeof body === 'string' ? body : new TextDecoder().decode(body)),
-    );
+    payload = new Loose(JSON.parse(typeof body === 'string' ? body : UTF8.decode(body)));
   } catch {
     throw new LinkError('INVALID_WEBHOOK', 'The body is not JSON.');
   }
