@@ -63,13 +63,14 @@ export class TimeZone {
   parse(text: string, edge: 'start' | 'end' = 'start'): number {
     const [, date = '', time, offset] = WALL_TIME.exec(text.trim()) ?? [];
     const wallTime = Date.parse(`${date}T${time ?? '00:00'}Z`);
-    if (Number.isNaN(wallTime) || !new Date(wallTime).toISOString().startsWith(date)) {
+    const stated = offset ? Date.parse(`${date}T${time}${offset.toUpperCase()}`) : wallTime;
+    if (Number.isNaN(stated) || !new Date(wallTime).toISOString().startsWith(date)) {
       throw new WakitError('INVALID_DATE', `"${text}" is not a date.`, {
         kind: 'usage',
         remedy: 'Write it as 2024-03-31 or 2024-03-31T18:30.',
       });
     }
-    if (offset) return Date.parse(`${date}T${time}${offset.toUpperCase()}`);
+    if (offset) return stated;
     return time || edge === 'start' ? this.toInstant(wallTime) : this.toInstant(wallTime + DAY) - 1;
   }
 
