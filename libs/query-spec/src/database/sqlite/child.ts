@@ -62,5 +62,11 @@ function serve(settings: ProcessSettings): void {
 
 // Ctrl-C reaches the whole process group, but the server still has requests to finish.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);
-new Worker(END_WITH_PARENT, { eval: true, workerData: process.ppid }).unref();
+// A worker that shared our stdout would make it non-blocking, and a long answer would not fit.
+new Worker(END_WITH_PARENT, {
+  eval: true,
+  workerData: process.ppid,
+  stdout: true,
+  stderr: true,
+}).unref();
 serve(JSON.parse(process.argv[2] ?? '') as ProcessSettings);

@@ -5,6 +5,8 @@ import { type Job, SqliteProcess } from './sqlite-process.js';
 
 /** A query that runs this long counts as slow: the jobs behind it move to another process. */
 const SLOW_MS = 50;
+/** Starting a process costs more than a short wait for work that nobody needs any more. */
+const ABANDON_MS = 1000;
 const CHECK_EVERY_MS = 20;
 const IDLE_MS = 60_000;
 
@@ -30,11 +32,12 @@ export class ReaderPool {
   }
 
   run(job: Job, now: number): void {
-    const reader = this.#choose(now);
+    const reader = this.#choose();
     job.owner = undefined;
     if (reader) reader.send(job, now);
     else this.#waiting.push(job);
-    this.#timer ??= setInterval(() => this.#check(performance.now()), CHECK_EVERY_MS);
+    // Timers run before I/O: answers that came while the server was busy must be read first.
+    this.#timer ??= setInterval(() => setImmediate(this.#check), CHECK_EVERY_MS);
   }
 
   async close(reason: Error): Promise<void> {
@@ -49,24 +52,21 @@ export class ReaderPool {
     return reader;
   }
 
-  #isStuck(reader: SqliteProcess, now: number): boolean {
-    return reader.jobs.length > 0 && now - reader.progressAt > SLOW_MS;
-  }
-
-  #choose(now: number): SqliteProcess | undefined {
+  #choose(): SqliteProcess | undefined {
     let best: SqliteProcess | undefined;
     let [living, usable] = [0, 0];
     for (const reader of this.#readers) {
       if (!reader.alive) continue;
       living++;
-      if (this.#isStuck(reader, now) || ++usable > this.#parallelism) continue;
+      if (reader.isStuck || ++usable > this.#parallelism) continue;
       if (!best || reader.jobs.length < best.jobs.length) best = reader;
     }
     const wantsMore = !best || (best.jobs.length > 1 && usable < this.#parallelism);
     return wantsMore && living < this.size ? this.#start() : best;
   }
 
-  #check(now: number): void {
+  readonly #check = (): void => {
+    const now = performance.now();
     const displaced = this.#waiting.splice(0);
     for (const reader of this.#readers) displaced.push(...this.#relieve(reader, now));
     this.#readers = this.#readers.filter((reader) => reader.alive);
@@ -78,7 +78,7 @@ export class ReaderPool {
     if (this.#waiting.length > 0 || this.#readers.some(({ jobs }) => jobs.length > 0)) return;
     clearInterval(this.#timer);
     this.#timer = undefined;
-  }
+  };
 
   /** Ends a process whose work nobody waits for, and returns the jobs that must move. */
   #relieve(reader: SqliteProcess, now: number): Job[] {
@@ -88,9 +88,11 @@ export class ReaderPool {
       return [];
     }
     const isOverdue = now > running.deadline;
-    if (!isOverdue && !this.#isStuck(reader, now)) return [];
+    const silentMs = now - reader.progressAt;
+    if (!isOverdue && silentMs <= SLOW_MS) return [];
+    reader.isStuck = true;
     if (isOverdue) running.settle(timedOut(this.timeoutMs));
-    if (running.settled) reader.kill();
+    if (isOverdue || (running.settled && silentMs > ABANDON_MS)) reader.kill();
     const moving = reader.jobs.slice(1).filter((job) => job.owner === reader);
     for (const job of moving) job.owner = undefined;
     return moving;

@@ -43,6 +43,8 @@ export class SqliteProcess {
   readonly opened: Promise<void>;
   /** When it last answered, or was last given work while idle. */
   progressAt = Infinity;
+  /** Set by its pool during a slow query, until the next answer. */
+  isStuck = false;
   alive = true;
   readonly #child: ChildProcessByStdio<Writable, Readable, null>;
   readonly #exited: Promise<void>;
@@ -115,6 +117,7 @@ export class SqliteProcess {
       this.#unfinished = '';
     }
     this.#unfinished += text.slice(start);
+    this.isStuck = false;
     if (!this.#onOpened) this.progressAt = performance.now();
   }
 
