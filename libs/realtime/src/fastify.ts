@@ -81,7 +81,10 @@ export async function realtimePlugin(
     wsHandler(socket, request) {
       const { ip, headers } = request;
       const identity = { transport: 'websocket' as const, user: users.get(request), ip, headers };
-      serveWebSocket(core, socket, identity, { pingMs, pongTimeoutMs });
+      serveWebSocket(core, { socket, stream: request.raw.socket }, identity, {
+        pingMs,
+        pongTimeoutMs,
+      });
     },
   });
 }

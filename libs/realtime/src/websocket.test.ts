@@ -1,4 +1,7 @@
-import { expect, it } from 'vitest';
+import { once } from 'node:events';
+import { expect, it, onTestFinished } from 'vitest';
+import { WebSocket, WebSocketServer } from 'ws';
+import { writeTextFrame } from './frames.js';
 import { createRealtime } from './index.js';
 import { useLibrary } from './testing/library.js';
 import { serve, write } from './testing/servers.js';
@@ -65,4 +68,38 @@ it('refuses a bad limit or hook by name', () => {
   const engine = newEngine();
   expect(() => createRealtime({ engine, limits: { burst: 0 } })).toThrow('limits.burst');
   expect(() => createRealtime({ engine }).hook('before_lunch', () => 0)).toThrow('before_lunch');
+});
+
+it('frames text of every length so that ws reads it back', async () => {
+  const server = new WebSocketServer({ host: '127.0.0.1', port: 0 });
+  onTestFinished(() => server.close());
+  const texts = [0, 125, 126, 65_535, 65_536].map((length) => 'x'.repeat(length));
+  texts.push('é'.repeat(63), '😀'.repeat(20_000));
+  server.on('connection', (_socket, request) => {
+    for (const text of texts) writeTextFrame(request.socket, text, () => undefined);
+  });
+  await once(server, 'listening');
+  const client = new WebSocket(`ws://127.0.0.1:${server.address().port}`);
+  onTestFinished(() => client.terminate());
+  const received = [];
+  client.on('message', (bytes, isBinary) => received.push(isBinary ? bytes : String(bytes)));
+  await expect.poll(() => received).toEqual(texts);
+});
+
+it("works with Fastify's injectWS", async () => {
+  const { app } = await serve(newEngine());
+  const socket = await app.injectWS('/ws');
+  socket.send('{"id":1,"type":"ping"}');
+  expect(String(await once(socket, 'message'))).toContain('"pong"');
+  socket.terminate();
+});
+
+it('interrupts the subscribers of one model, and no one else', async () => {
+  const { connect, realtime } = await serve(newEngine());
+  const [reader, other] = [await connect.websocket('ann'), await connect.websocket('ann')];
+  await reader.subscribe('books');
+  await other.subscribe('authors');
+  realtime.interrupt('books');
+  expect(await reader.closeCode).toBe(1011);
+  expect((await other.request('read', 'books')).success).toBe(true);
 });

@@ -1,6 +1,14 @@
+import type { Writable } from 'node:stream';
 import type { WebSocket } from 'ws';
 import type { Core } from './core.js';
+import { writeTextFrame } from './frames.js';
 import type { CloseReason, Peer } from './peer.js';
+
+interface Link {
+  socket: WebSocket;
+  /** What is under the socket. One from Fastify's `injectWS` has none. */
+  stream: Writable | undefined;
+}
 
 export interface Heartbeat {
   pingMs: number;
@@ -27,14 +35,17 @@ function close(socket: WebSocket, reason: CloseReason): void {
 
 export function serveWebSocket(
   core: Core,
-  socket: WebSocket,
+  { socket, stream }: Link,
   identity: Peer['identity'],
   { pingMs, pongTimeoutMs }: Heartbeat,
 ): void {
   if (!core.hasRoom) return close(socket, core.closing ? 'shutdown' : 'too busy');
   const session = core.open({
     identity,
-    write: (text, sent) => socket.send(text, sent),
+    write(text, sent) {
+      if (stream && socket.readyState === socket.OPEN) writeTextFrame(stream, text, sent);
+      else socket.send(text, sent);
+    },
     close: (reason) => close(socket, reason),
   });
   const pinger = setInterval(() => socket.ping(), pingMs).unref();
