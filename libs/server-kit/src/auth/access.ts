@@ -1,4 +1,4 @@
-import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { FastifyContextConfig, FastifyInstance, FastifyRequest } from 'fastify';
 import type { ServerSettings } from '../config/settings.js';
 import { HttpError } from '../errors.js';
 import { type Authenticator, hasRole, type Principal } from './authenticator.js';
@@ -70,8 +70,7 @@ export class AccessControl {
   }
 
   /** Sets `request.user`, or throws the refusal. Synchronous while nobody has to log in. */
-  admit(request: FastifyRequest): Promise<void> | undefined {
-    const { config } = request.routeOptions;
+  admit(request: FastifyRequest, config: FastifyContextConfig): Promise<void> | undefined {
     const access = config.access ?? (request.is404 ? 'optional' : 'user');
     if (access === 'open') return undefined;
     if (this.hasCredentials) {

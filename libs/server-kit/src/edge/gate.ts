@@ -1,4 +1,4 @@
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyContextConfig, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type AccessControl, isWebSocketUpgrade } from '../auth/access.js';
 import type { Lifecycle } from '../lifecycle.js';
 import type { RequestObserver } from '../observe/requests.js';
@@ -27,8 +27,8 @@ function refuse(
   parts: GateParts,
   request: FastifyRequest,
   reply: FastifyReply,
+  config: FastifyContextConfig,
 ): FastifyReply | undefined {
-  const { config } = request.routeOptions;
   if (parts.lifecycle.stopping && !(ANSWERS_WHILE_STOPPING in config)) {
     if (request.raw.httpVersionMajor === 1) reply.header('connection', 'close');
     return reply
@@ -60,10 +60,12 @@ export function addGate(app: FastifyInstance, parts: GateParts): void {
   app.decorateRequest('clientIp', '');
 
   app.addHook('onRequest', (request, reply, done) => {
+    // Read once, since Fastify builds it anew each time.
+    const { config, bodyLimit, url: route } = request.routeOptions;
     request.clientIp = parts.findClientIp(request.socket.remoteAddress, request.headers);
     // Set on the raw response, so that they also reach routes that write to it themselves.
     reply.raw.setHeader('X-Request-Id', request.id);
-    reply.raw.setHeader('X-Max-Request-Size', parts.sizeLimit.of(request));
+    reply.raw.setHeader('X-Max-Request-Size', parts.sizeLimit.assign(request, bodyLimit));
 
     if (isWebSocketUpgrade(request)) {
       // The WebSocket plugin closes refused sockets only if its own hook, a later one, has run.
@@ -72,9 +74,9 @@ export function addGate(app: FastifyInstance, parts: GateParts): void {
       reply.raw.once('close', parts.lifecycle.requestStarted());
     }
 
-    parts.observer.observe(request, reply, () => {
-      if (refuse(parts, request, reply)) return;
-      const loggingIn = parts.access.admit(request);
+    parts.observer.observe(request, reply, route, () => {
+      if (refuse(parts, request, reply, config)) return;
+      const loggingIn = parts.access.admit(request, config);
       if (loggingIn) loggingIn.then(() => done(), done);
       else done();
     });

@@ -6,6 +6,8 @@ import { HttpError } from '../errors.js';
 /** Fastify's own limit is set to this, since it cannot vary by request. */
 export const NO_BODY_LIMIT = Number.MAX_SAFE_INTEGER;
 
+const LIMIT = 'maxRequestBytes';
+
 function tooLarge(limit: number): HttpError {
   return new HttpError(413, 'request_too_large', `The request is over ${formatBytes(limit)}.`, {
     remedy: 'Send less at a time.',
@@ -29,21 +31,23 @@ export class SizeLimit {
     private readonly perRequest?: (request: FastifyRequest) => number | undefined,
   ) {}
 
-  of(request: FastifyRequest): number {
-    const { bodyLimit } = request.routeOptions;
-    return (
-      this.perRequest?.(request) ?? (bodyLimit === NO_BODY_LIMIT ? this.defaultBytes : bodyLimit)
-    );
+  /** Decides a request's limit, given that of its route. */
+  assign(request: FastifyRequest, routeLimit: number): number {
+    const usual = routeLimit === NO_BODY_LIMIT ? this.defaultBytes : routeLimit;
+    const limit = this.perRequest?.(request) ?? usual;
+    request.setDecorator(LIMIT, limit);
+    return limit;
   }
 
   /** Refuses a body by its declared length, or by counting where it declares none. */
   enforce(app: FastifyInstance): void {
+    app.decorateRequest(LIMIT, this.defaultBytes);
     app.addHook('preParsing', (request, _reply, body, done) => {
       const declared = request.headers['content-length'];
       if (declared === undefined && (request.method === 'GET' || request.method === 'HEAD')) {
         return done(null, body);
       }
-      const limit = this.of(request);
+      const limit = request.getDecorator<number>(LIMIT);
       if (Number(declared) > limit) return done(tooLarge(limit));
       return done(
         null,

@@ -24,7 +24,11 @@ const SCRUBBERS: readonly [RegExp, string][] = [
   [/(:\/\/[^\s:/"\\]*:)[^\s/"\\]+@/g, '$1[redacted]@'],
 ];
 
+/** Whatever a scrubber matches has one of these. Most lines have none, and are spared the search. */
+const MAY_HOLD_SECRET = /token|secret|passw|authorization|cookie|key|:\/\//i;
+
 function scrub(line: string): string {
+  if (!MAY_HOLD_SECRET.test(line)) return line;
   return SCRUBBERS.reduce((text, [pattern, mask]) => text.replace(pattern, mask), line);
 }
 

@@ -8,6 +8,7 @@ import { pathOf } from './logger.js';
 import { endSpan, startSpan } from './tracing.js';
 
 const PLAUSIBLE_REQUEST_ID = /^[\w.:-]{1,128}$/;
+const QUIETER_THAN_INFO = new Set(['warn', 'error', 'fatal', 'silent']);
 /** What nginx logs for a client that left before its answer. */
 const CLIENT_LEFT = 499;
 
@@ -69,12 +70,19 @@ export class RequestObserver {
     this.#refusals.inc({ reason });
   }
 
-  /** Calls `handle` inside the request's span, and records the request when it ends. */
-  observe(request: FastifyRequest, reply: FastifyReply, handle: () => void): void {
+  /**
+   * Calls `handle` inside the request's span, and records the request when it ends. The label is
+   * the route's `pattern`, since labels made from paths would grow without end.
+   */
+  observe(
+    request: FastifyRequest,
+    reply: FastifyReply,
+    pattern: string | undefined,
+    handle: () => void,
+  ): void {
     const { tracer, logRequests } = this.options;
     const { method } = request;
-    // The route's pattern, since labels made from paths would grow without end.
-    const route = request.routeOptions.url ?? 'unmatched';
+    const route = pattern ?? 'unmatched';
     const span = tracer && startSpan(tracer, request, route);
     const startedAt = performance.now();
 
@@ -84,7 +92,7 @@ export class RequestObserver {
       this.#requests.inc({ method, route, status });
       if (status !== 101) this.#durations.observe({ method, route }, elapsed / 1000);
       if (span) endSpan(span, status);
-      if (!logRequests) return;
+      if (!logRequests || QUIETER_THAN_INFO.has(request.log.level)) return;
       const line = {
         method,
         path: pathOf(request.url),
