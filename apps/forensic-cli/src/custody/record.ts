@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { inform, warn } from '@wakit/cli-kit';
-import { errorCode, toWakitError } from '@wakit/contracts';
+import { errorCode, toWakitError, WakitError } from '@wakit/contracts';
 import {
   appendCustody,
   type CustodyLog,
@@ -52,6 +52,11 @@ export async function withCustodyLog<T>(
   }
 }
 
+function notLogged({ action }: CustodyStep, cause: WakitError): WakitError {
+  const message = `The ${action} is done, but could not be logged. ${cause.message}`;
+  return new WakitError(cause.code, message, { kind: cause.kind, remedy: cause.remedy, cause });
+}
+
 /** Logs a finished step. If its subject is read-only, the entry goes with the first output. */
 export async function recordCustody(
   options: CustodyOptions,
@@ -61,7 +66,7 @@ export async function recordCustody(
   try {
     await appendCustody(subject, step, WAITING);
   } catch (error) {
-    if (!UNWRITABLE.has(errorCode(error))) throw error;
+    if (!UNWRITABLE.has(errorCode(error))) throw notLogged(step, toWakitError(error));
     const output = step.outputs?.[0]?.path;
     if (output) await appendCustody(output, step, WAITING);
     const outcome = output ? `is logged with ${output}` : 'is not logged';
@@ -69,7 +74,14 @@ export async function recordCustody(
   }
 }
 
-/** Runs a job that changes a file in place, and logs the file's hash before and after. */
+/** Opening an archive undoes a killed write, whose half-done state must not be logged as its hash. */
+async function undoKilledImport(archive: string): Promise<void> {
+  if (!existsSync(`${archive}-journal`) || !existsSync(archive)) return;
+  const { openArchive } = await import('@wakit/archive');
+  openArchive(archive, { mode: 'write' }).close();
+}
+
+/** Runs a job that changes an archive in place, and logs its hash before and after. */
 export async function recordChange<T>(
   options: CustodyOptions,
   { action, subject }: Pick<Step, 'action' | 'subject'>,
@@ -80,6 +92,7 @@ export async function recordChange<T>(
 
   mkdirSync(dirname(subject), { recursive: true });
   return withCustodyLog(subject, async (log) => {
+    await undoKilledImport(subject);
     const beforeSha256 = (await measure()).sha256;
     const details: ChangeDetails = { inputs: [], counts: {}, notes: [] };
     let failure: string | undefined;

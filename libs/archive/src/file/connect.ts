@@ -4,6 +4,7 @@ import { errorCode } from '@wakit/contracts';
 import Database from 'better-sqlite3';
 import { ArchiveError, explain, notAnArchive } from '../errors.js';
 import { MIGRATIONS } from './migrations.js';
+import { undoKilledWrite } from './recover.js';
 
 /** `live` keeps the file in WAL mode while it is open, so that readers never wait for it. */
 export type ArchiveMode = 'read' | 'write' | 'live';
@@ -24,6 +25,9 @@ const openHere = new Set<string>();
 export function markOpenHere(path: string): void {
   openHere.add(path);
 }
+
+// Undoing a write does not restore free pages. With none, it restores the file and its hash exactly.
+const NEW_FILE_SETTINGS = 'PRAGMA page_size = 8192; PRAGMA auto_vacuum = FULL';
 
 const WORKING_TABLES = `
   CREATE TEMP TABLE listed (batch INTEGER, id INTEGER, PRIMARY KEY (batch, id)) WITHOUT ROWID;
@@ -87,17 +91,9 @@ function connectToRead(path: string): Database.Database {
       remedy: 'Check the path, or make one with `import`.',
     });
   }
-  const check = (db: Database.Database): void => {
+  return open(path, true, (db) => {
     if (formatOf(db, path) === 0) throw notAnArchive(path);
-  };
-  try {
-    return open(path, true, check);
-  } catch (error) {
-    if (errorCode(error) !== 'SQLITE_READONLY_ROLLBACK') throw error;
-    // A writer was killed. Only a connection that may write can undo its half-done work.
-    open(path, false, check).close();
-    return open(path, true, check);
-  }
+  });
 }
 
 function connectToWrite(path: string, mode: ArchiveMode): Database.Database {
@@ -106,7 +102,7 @@ function connectToWrite(path: string, mode: ArchiveMode): Database.Database {
     closeSync(openSync(path, 'a', 0o600));
   }
   return open(path, false, (db) => {
-    db.pragma('page_size = 8192');
+    if (formatOf(db, path) === 0) db.exec(NEW_FILE_SETTINGS);
     migrate(db, path);
     refuseIfSealed(db, path);
     // Only this library writes, and checking each reference would slow every import.
@@ -130,6 +126,7 @@ export function refuseIfSealed(db: Database.Database, path: string): void {
 export function connect(path: string, mode: ArchiveMode): Database.Database {
   try {
     if (isSomethingElse(path)) throw notAnArchive(path);
+    undoKilledWrite(path);
     const db = mode === 'read' ? connectToRead(path) : connectToWrite(path, mode);
     openHere.add(path);
     db.pragma(`cache_size = -${CACHE_KIB[mode]}`);

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import Database from 'better-sqlite3';
@@ -92,4 +93,21 @@ it("once sealed, refuses every write, another program's too, and still reads", a
   expect(() => inspect(archive.path).exec("UPDATE messages SET text = 'x'")).toThrow('sealed');
   expect(textsOf(open(archive.path, 'read').search('hello'))).toEqual(['hello']);
   expect(readFileSync(archive.path).equals(before)).toBe(true);
+});
+
+it('is byte for byte as it was after a writer is killed with pages already on disk', async () => {
+  const texts = Array.from({ length: 3000 }, (_, index) => message(`K${index}`, `text ${index}`));
+  const archive = await archiveOf(source('phone', texts));
+  archive.close();
+  const before = readFileSync(archive.path);
+  const dieMidWrite = `
+    require('better-sqlite3')(process.argv[1]).exec(
+      "PRAGMA cache_size = 1; BEGIN; UPDATE messages SET text = hex(randomblob(200))");
+    process.kill(process.pid, 'SIGKILL')`;
+  spawnSync(process.execPath, ['-e', dieMidWrite, archive.path]);
+  expect(readFileSync(archive.path).equals(before)).toBe(false);
+
+  open(archive.path, 'read').close();
+  expect(readFileSync(archive.path).equals(before)).toBe(true);
+  expect(readdirSync(dirname(archive.path))).toEqual(['chats.wakit']);
 });
