@@ -43,7 +43,8 @@ async function placeWithArchive() {
       const stats = await place.run(['stats', '--archive', ARCHIVE, '--json']);
       expect(JSON.parse(stats.stdout).messages).toBe(messages);
       expect(await place.run(['verify', ARCHIVE])).toMatchObject({ code: 0 });
-      expect(readdirSync(folder)).toEqual(filesAtFirst);
+      // A killed command's lock holds only a process id, and the next one that writes takes it over.
+      expect(readdirSync(folder).filter((name) => !name.endsWith('.lock'))).toEqual(filesAtFirst);
     },
   };
 }
