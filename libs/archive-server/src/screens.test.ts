@@ -2,10 +2,16 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { importIntoArchive, writeDemoArchive } from '@wakit/fixtures';
-import { copySamples, hasProgram, hasSamples, tempFolder } from '@wakit/test-support';
+import {
+  copySamples,
+  hasProgram,
+  hasSamples,
+  seriousFindings,
+  tempFolder,
+} from '@wakit/test-support';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { archiveOf } from './testing/archives.js';
-import { isInView, messageSaying, seriousFindings, useBrowser } from './testing/pages.js';
+import { isInView, messageSaying, useBrowser } from './testing/pages.js';
 
 const chatLink = (page, name) =>
   page.locator('.chat-list a', { has: page.locator('b', { hasText: name }) });

@@ -107,7 +107,7 @@ describe('text', () => {
     const output = textOf(readerOf([ABSENT], { calls: [CALL], remnants }), { format: 'txt' });
     expect(output).toContain('  * Absent from new.db; last seen in old.db\n');
     expect(output).not.toMatch(/deleted/i);
-    expect(output).toContain('Outgoing video call, 2:05: Ana');
+    expect(output).toContain('Outgoing video call, 2 min 5 s: Ana');
     expect(output).toContain('not the message itself: only quoted');
     expect(output).toContain(`SHA-256: ${HASHES[1]}`);
   });

@@ -95,9 +95,11 @@ export function typeLabel(message: Pick<ArchivedMessage, 'type' | 'type_code'>):
   return showsCode ? `${label} (code ${message.type_code})` : label;
 }
 
-/** What to call a message's file. Some databases attach one to a message of the type `text`. */
+/** What to call a message's file, whose kind its source may not tell. */
 export function attachmentLabel(message: Pick<ArchivedMessage, 'type' | 'type_code'>): string {
-  return message.type === 'text' ? 'Attachment' : typeLabel(message);
+  const { type, type_code: code } = message;
+  const isUntold = type === 'text' || (type === 'unknown' && code === undefined);
+  return isUntold ? 'Attachment' : typeLabel(message);
 }
 
 /** The type in words, for a message that no attachment or text of its own explains. */
@@ -115,7 +117,15 @@ export function describeQuote(quote: Quote): string {
   );
 }
 
-/** Such as `Missed video call` or `Outgoing voice call, 2:05`. */
+/** `2 min 5 s`. Beside a time of day, `2:05` would read as another. */
+function spellDuration(seconds: number): string {
+  const whole = Math.max(Math.round(seconds), 0);
+  const parts = { h: Math.floor(whole / 3600), min: Math.floor(whole / 60) % 60, s: whole % 60 };
+  const words = Object.entries(parts).flatMap(([unit, count]) => (count ? `${count} ${unit}` : []));
+  return words.join(' ') || '0 s';
+}
+
+/** Such as `Missed video call` or `Outgoing voice call, 2 min 5 s`. */
 export function describeCall(
   call: { video?: boolean; outcome?: CallOutcome; duration?: number },
   fromMe: boolean,
@@ -124,7 +134,7 @@ export function describeCall(
   if (call.outcome === 'missed' && !fromMe) return `Missed ${kind}`;
   const endings = { missed: 'not answered', declined: 'declined', unavailable: 'unavailable' };
   const failure = (endings as Partial<Record<CallOutcome, string>>)[call.outcome ?? 'unknown'];
-  const ending = failure ?? (call.duration ? formatDuration(call.duration) : undefined);
+  const ending = failure ?? (call.duration ? spellDuration(call.duration) : undefined);
   return `${fromMe ? 'Outgoing' : 'Incoming'} ${kind}${ending ? `, ${ending}` : ''}`;
 }
 
@@ -190,7 +200,7 @@ export function describeForwarding(times: number): string {
 
 export function describeExpiry(seconds: number): string {
   const span =
-    seconds % 86_400 === 0 ? formatCount(seconds / 86_400, 'day') : formatDuration(seconds);
+    seconds % 86_400 === 0 ? formatCount(seconds / 86_400, 'day') : spellDuration(seconds);
   return `Set to disappear after ${span}`;
 }
 
@@ -201,7 +211,7 @@ export function placeFacts(place: Place): string[] {
   return [
     place.address,
     point(place),
-    place.duration && `Shared for ${formatDuration(place.duration)}`,
+    place.duration && `Shared for ${spellDuration(place.duration)}`,
     place.final && `Ended at ${point(place.final)}`,
   ].filter((fact) => typeof fact === 'string');
 }

@@ -1,10 +1,6 @@
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { launchChromium } from '@wakit/test-support';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 import { startViewer } from '../index.js';
-
-const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
 /** Gives a way to open archives in Chromium. Any console error or outside request fails the test. */
 export function useBrowser() {
@@ -43,16 +39,6 @@ export function useBrowser() {
     await page.goto(url + hash);
     return page;
   };
-}
-
-export async function seriousFindings(page): Promise<string[]> {
-  if (!(await page.evaluate('window.axe !== undefined'))) await page.evaluate(AXE);
-  const { violations } = await page.evaluate(
-    `axe.run({ resultTypes: ['violations'], preload: false })`,
-  );
-  return violations
-    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
-    .map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
 }
 
 /** Waits until the element is there, and tells whether the reader can see it. */

@@ -35,7 +35,7 @@ export const thumbnailUrl = ({ place }: ArchivedMessage): string =>
 
 async function readJson<T>(path: string): Promise<T> {
   const response = await fetch(path, { headers: credentials() }).catch(() => {
-    throw new Error('The server does not answer. Is it still running?');
+    throw new Error('The server does not answer.');
   });
   if (response.ok) return (await response.json()) as T;
   const { status } = response;

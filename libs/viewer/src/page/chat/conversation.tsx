@@ -62,14 +62,14 @@ function MemberRow({ member }: { member: ArchivedMember }): VNode {
 }
 
 function ChatInfo({ chat, onClose }: ChatDialogProps): VNode {
-  const { calendar } = useArchive();
+  const { calendar, chats } = useArchive();
   const { value: members = [], error, retry } = useLoaded(() => readMembers(chat.id), chat.id);
   return (
     <Dialog title={chat.name} onClose={onClose}>
       <Facts
         facts={[
           ['Address', chat.jid],
-          ['Account', chat.account],
+          ['Account', chats.some(({ account }) => account !== chat.account) && chat.account],
           ['Messages', chat.messages.toLocaleString()],
           ['First', calendar.exact(chat.first_at)],
           ['Latest', calendar.exact(chat.last_at)],
@@ -129,7 +129,7 @@ export function Conversation({
               </span>
               <small class="clipped">
                 {formatCount(chat.messages, 'message')}
-                {since}
+                <span class="wide-only">{since}</span>
               </small>
             </span>
           </button>

@@ -13,8 +13,8 @@ const COMPACT = new Intl.NumberFormat(undefined, { notation: 'compact' });
 /** A round, even number that is at least `most`, so that half of it is whole too. */
 function axisTop(most: number): number {
   const unit = 10 ** Math.max(Math.floor(Math.log10(most / 2)), 0);
-  const step = unit >= 10 ? unit / 2 : unit;
-  return Math.max(Math.ceil(most / 2 / step), 1) * 2 * step;
+  const halves = [1, 1.5, 2, 3, 4, 5, 10].map((factor) => factor * unit).filter(Number.isInteger);
+  return 2 * (halves.find((half) => half * 2 >= most) ?? most);
 }
 
 export function ColumnChart({ title, columns }: { title: string; columns: Column[] }): VNode {
