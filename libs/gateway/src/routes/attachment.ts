@@ -63,6 +63,8 @@ export class AttachmentReader {
         else fields.set(part.fieldname, part.value);
       }
     } catch (error) {
+      // Left unread, the rest of the body would hold up the next request on this connection.
+      request.raw.unpipe().resume();
       // The form's parser gives its errors neither a code nor a status.
       if (!(error instanceof Error) || 'code' in error) throw error;
       throw invalidMessage(`The form cannot be read: ${error.message}.`);
