@@ -5,3 +5,4 @@ export * from './folders.js';
 export * from './postgres.js';
 export * from './programs.js';
 export * from './receiver.js';
+export * from './zips.js';

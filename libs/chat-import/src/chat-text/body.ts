@@ -1,4 +1,4 @@
-import type { MessageType, Poll, SourceMessage } from '@wakit/contracts';
+import type { Media, MessageType, Poll, SourceMessage } from '@wakit/contracts';
 import { MARKS, plainText } from '../text/plain.js';
 import { attachedFile } from './file-types.js';
 import * as phrases from './phrases.js';
@@ -17,7 +17,9 @@ const IPHONE_FILE = /<\s?([^<>:\n]{1,30}):\s?([^<>\n]{1,300})>/;
 const ANDROID_FILE = /^(.{1,300}) \(([^()]{1,40})\)$/;
 const WHATSAPPS_FILE_NAME = /^([A-Z]{3}-\d{8}-WA\d+|\d{8}-.+)\.\w+$/;
 /** An iPhone puts a document's name and number of pages where a caption would be. */
-const DOCUMENT_TITLE = /^(.+\.\w{2,5})(?: • .*)?$|^(.+) • \d+ \S+$/;
+const TITLE_AND_PAGES = /^(.+) • \d+ \S+$/;
+const EXTENSION = /\.[a-z]\w{1,4}$/i;
+const MAX_TITLE_LENGTH = 300;
 const MAP_LINK = /^(.{1,30}?) ?: (https?:\/\/maps\.google\.com\/\?q=(-?[\d.]+),(-?[\d.]+))$/;
 const POLL_OPTION = /^\p{Lu}+ ?: (.*) \((\d+) \p{L}+\)$/u;
 
@@ -34,13 +36,27 @@ function splitFirstLine(text: string): [line: string, rest: string] {
   return end < 0 ? [plainText(text), ''] : [plainText(text.slice(0, end)), text.slice(end + 1)];
 }
 
-function withFile(name: string, caption: string | null): Content {
+/** The document's own name, if the caption is no more than that. */
+function titleIn(caption: string | null, name: string): string | undefined {
+  if (caption === null || caption.length > MAX_TITLE_LENGTH) return undefined;
+  const words = plainText(caption);
+  const [, withPages] = TITLE_AND_PAGES.exec(words) ?? [];
+  const isNamed = name === words || name.replace(EXTENSION, '') === words;
+  // Android renames some documents, and an omitted one has no other name.
+  const namesIt = (name === '' || WHATSAPPS_FILE_NAME.test(name)) && EXTENSION.test(words);
+  return withPages ?? (isNamed ? name : namesIt ? words : undefined);
+}
+
+function withFile(type: MessageType, media: Media, caption: string | null): Content {
+  const title = type === 'document' ? titleIn(caption, media.name ?? '') : undefined;
+  return title === undefined
+    ? { type, text: caption, details: { media } }
+    : { type, text: null, details: { media: { ...media, name: title } } };
+}
+
+function withAttached(name: string, caption: string | null): Content {
   const { type, media } = attachedFile(name);
-  const title = type === 'document' || type === 'contact' ? plainText(caption ?? '') : '';
-  const [, titleName, titleStem] = DOCUMENT_TITLE.exec(title) ?? [];
-  const isTitle = title !== '' && (name.includes(title) || (titleName ?? titleStem) !== undefined);
-  if (isTitle && titleName) media.name = titleName;
-  return { type, text: isTitle ? null : caption, details: { media } };
+  return withFile(type, media, caption);
 }
 
 function attachment(body: string, context: BodyContext): Content | undefined {
@@ -50,11 +66,11 @@ function attachment(body: string, context: BodyContext): Content | undefined {
     context.hasFile(name);
   const [marker, label = '', inMarker = ''] = IPHONE_FILE.exec(body) ?? [];
   if (marker && context.fromIphone && isFile(plainText(inMarker), plainText(label))) {
-    return withFile(plainText(inMarker), captionOf(body.replace(marker, '')));
+    return withAttached(plainText(inMarker), captionOf(body.replace(marker, '')));
   }
   const [line, rest] = splitFirstLine(body);
   const [, name, words = ''] = ANDROID_FILE.exec(line) ?? [];
-  return name && isFile(name, words) ? withFile(name, captionOf(rest)) : undefined;
+  return name && isFile(name, words) ? withAttached(name, captionOf(rest)) : undefined;
 }
 
 function omittedFile(body: string, { fromIphone }: BodyContext): Content | undefined {
@@ -67,12 +83,7 @@ function omittedFile(body: string, { fromIphone }: BodyContext): Content | undef
   const start = Math.max(trimEnd(body).lastIndexOf(OWN_WORDS_MARK), 0);
   const words = plainText(body.slice(start)).replace(/^<(.*)>$/, '$1');
   const [type] = phrases.OMITTED_KINDS.find(([, pattern]) => pattern.test(words)) ?? [];
-  if (!type) return undefined;
-  const caption = captionOf(body.slice(0, start));
-  const [, name, stem] =
-    type === 'document' ? (DOCUMENT_TITLE.exec(plainText(caption ?? '')) ?? []) : [];
-  const title = name ?? stem;
-  return { type, text: title ? null : caption, details: { media: title ? { name: title } : {} } };
+  return type && withFile(type, {}, captionOf(body.slice(0, start)));
 }
 
 function poll(body: string): Content | undefined {

@@ -23,6 +23,7 @@ const LINES_BEFORE_FIRST = 10;
 const MAX_MESSAGE_LENGTH = 2 ** 20;
 const MAX_NAME_LENGTH = 100;
 const QUOTES = /["“”„«»「」]/g;
+const OPENS_QUOTE = /\s["“”„«»]|[“「]/;
 
 export function isChatText(lines: string[]): boolean {
   const filled = lines.filter((line) => line.trim() !== '');
@@ -62,7 +63,7 @@ export function* readEntries(
 export function splitSender(text: string): { sender: string; body: string } | null {
   const [start, name = ''] = /^([^\n]*?)(?::(?: |$|(?=\n))|：)/.exec(text) ?? [];
   const sender = plainText(name);
-  const insideQuotes = (sender.match(QUOTES)?.length ?? 0) % 2 === 1;
+  const insideQuotes = (sender.match(QUOTES)?.length ?? 0) % 2 === 1 && OPENS_QUOTE.test(sender);
   if (!start || sender.length > MAX_NAME_LENGTH || insideQuotes) return null;
   // Some people's whole name is an invisible character.
   return { sender: sender || name, body: text.slice(start.length) };

@@ -92,7 +92,7 @@ export async function readChat(chat: ChatExport, options: OpenSourceOptions): Pr
     if (content.type !== 'system' && !senders.has(content.sender ?? ''))
       content = notice(entry.text);
     const { sender, type, text, details = {} } = content;
-    if (type !== 'system') details.sender_label = sender;
+    if (sender !== undefined && senders.has(sender)) details.sender_label = sender;
     if (details.media?.path) Object.assign(details.media, files.get(details.media.path));
     const from_me = type !== 'system' && sender === owner.name;
     const identity = { kind: 'message', chat: jid, key_id: null, from_me, sender: null } as const;

@@ -36,16 +36,22 @@ const isLongEnough = (number: string): boolean => number.replace(/\D/g, '').leng
 const isLocal = (number: string): boolean =>
   !number.includes('+') && isLongEnough(number) && !ROUNDED_BY_SPREADSHEET.test(number);
 
-function internationalDigits(number: string, country?: CountryCode): string | undefined {
+/** The digits, with country code, of each number that this may be. */
+function readingsOf(number: string, country?: CountryCode): string[] {
   const parse = phones().parsePhoneNumberFromString;
   const asWritten = parse(number, country);
-  // A spreadsheet drops the plus sign of a number that has no spaces.
+  // A spreadsheet drops a leading plus or zero alike, so bare digits can be two numbers.
   const withPlus = /^[1-9]\d{10,}$/.test(number) ? parse(`+${number}`) : undefined;
-  const parsed = !asWritten?.isValid() && withPlus?.isValid() ? withPlus : asWritten;
-  return parsed?.isPossible() || (parsed && number.startsWith('+'))
-    ? parsed.number.slice(1)
-    : undefined;
+  const valid = [withPlus, asWritten].filter((each) => each?.isValid());
+  const isPlausible = asWritten?.isPossible() || number.startsWith('+');
+  const readings = valid.length === 0 && isPlausible ? [asWritten] : valid;
+  return readings.flatMap((each) => each?.number.slice(1) ?? []);
 }
+
+const formsOf = (digits: string): string[] => [
+  digits,
+  ...OTHER_FORMS.map(([from, to]) => digits.replace(from, to)),
+];
 
 function* recordsOf({ name, numbers }: Card, country?: CountryCode): Generator<SourceRecord> {
   if (numbers.length === 0) yield skipped('contact', 'it has no phone number');
@@ -56,12 +62,8 @@ function* recordsOf({ name, numbers }: Card, country?: CountryCode): Generator<S
       yield skipped('contact', 'a spreadsheet has rounded its number');
       continue;
     }
-    const digits = isLongEnough(number) ? internationalDigits(number, country) : undefined;
-    if (digits === undefined) {
-      yield skipped('contact', 'its number is not a full phone number');
-      continue;
-    }
-    const forms = new Set([digits, ...OTHER_FORMS.map(([from, to]) => digits.replace(from, to))]);
+    const forms = new Set(isLongEnough(number) ? readingsOf(number, country).flatMap(formsOf) : []);
+    if (forms.size === 0) yield skipped('contact', 'its number is not a full phone number');
     for (const form of forms) yield { kind: 'contact', jid: `${form}@s.whatsapp.net`, name };
   }
 }
