@@ -80,6 +80,11 @@ describe.skipIf(!hasProgram('python3'))('an Android backup', () => {
       'AB_DAMAGED',
       () => backup(deflateSync(whole()).subarray(0, -2), '5\n1\nnone'),
     ],
+    [
+      'zlib around no tar',
+      'AB_DAMAGED',
+      () => backup(deflateSync(Buffer.alloc(2048, 'x')), '5\n1\nnone'),
+    ],
     ['compressed twice', 'AB_DAMAGED', () => backup(gzipSync(whole()))],
     [
       'with a file twice',

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { open } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
-import { pipeline } from 'node:stream/promises';
+import { pipeline } from 'node:stream';
 import { createInflate } from 'node:zlib';
 import { errorCode, errorMessage, formatBytes, WakitError } from '@wakit/contracts';
 import type { ReadEntry } from 'tar';
@@ -169,8 +169,12 @@ async function unpack(path: string, extraction: Extraction): Promise<void> {
   }
   const input = fs.createReadStream(path, { start, highWaterMark: 256 * 1024 });
   try {
-    if (compressed) await pipeline(input, createInflate({ chunkSize: 256 * 1024 }), parse);
-    else await pipeline(input, parse);
+    // As a stage of the pipeline, `parse` would have its errors replaced by an AbortError.
+    await parse(
+      compressed
+        ? pipeline(input, createInflate({ chunkSize: 256 * 1024 }), () => undefined)
+        : input,
+    );
   } catch (error) {
     throw errorCode(error)?.startsWith('Z_') ? damaged(path, errorMessage(error), error) : error;
   }

@@ -1,22 +1,37 @@
 import * as fs from 'node:fs';
 import { promisify } from 'node:util';
+import { hold } from './wire/read-buffers.js';
 
-const BLOCK_BYTES = 1024 * 1024;
-const MAX_BLOCKS_IN_FLIGHT = 3;
+/** Up to here, a trip to the thread pool would cost more than the write. */
+const SMALL_FILE_BYTES = 2 * 1024 * 1024;
+const BATCH_BYTES = 512 * 1024;
+const MAX_HELD_BUFFERS = 6;
 
-const writeAsync = promisify(fs.write);
+const writeOnPool = promisify(fs.writev);
+
+/** Neighbouring pieces of a file, which stay valid until they are released. */
+class Batch {
+  readonly pieces: Uint8Array[] = [];
+  readonly releases = new Map<ArrayBufferLike, () => void>();
+  size = 0;
+
+  constructor(readonly position: number) {}
+
+  add(piece: Uint8Array): void {
+    if (!this.releases.has(piece.buffer)) this.releases.set(piece.buffer, hold(piece));
+    this.pieces.push(piece);
+    this.size += piece.length;
+  }
+}
 
 /**
- * Writes a new file from data that is only lent to it. Full blocks go to the thread pool while the
- * caller hashes; when the disk falls behind, it writes synchronously, so that no queue builds up.
+ * Writes a new file from lent data, without copying it. A pool thread writes one batch while the
+ * caller hashes the next; when the disk falls behind, the caller writes, so no queue builds up.
  */
 export class FileWriter {
   readonly #file: number;
-  readonly #inFlight = new Set<Promise<void>>();
-  readonly #spare: Buffer[] = [];
-  #block: Buffer | undefined;
-  #filled = 0;
-  #position = 0;
+  #batch = new Batch(0);
+  #inFlight: Promise<void> | undefined;
   #failure: Error | undefined;
 
   constructor(path: string) {
@@ -24,56 +39,48 @@ export class FileWriter {
   }
 
   get size(): number {
-    return this.#position + this.#filled;
+    return this.#batch.position + this.#batch.size;
   }
 
   write(data: Uint8Array): void {
     if (this.#failure) throw this.#failure;
-    // Most files end within their first block, and need no buffer.
-    if (this.#position < BLOCK_BYTES) return this.#writeNow(data);
-    for (let at = 0; at < data.length;) {
-      const block = (this.#block ??= this.#spare.pop() ?? Buffer.allocUnsafe(BLOCK_BYTES));
-      const piece = data.subarray(at, at + BLOCK_BYTES - this.#filled);
-      block.set(piece, this.#filled);
-      at += piece.length;
-      if ((this.#filled += piece.length) === BLOCK_BYTES) this.#flush(block);
+    this.#batch.add(data);
+    if (this.#batch.releases.size >= MAX_HELD_BUFFERS) {
+      this.#complete(this.#takeBatch(), 0);
+    } else if (!this.#inFlight && this.size > SMALL_FILE_BYTES && this.#batch.size >= BATCH_BYTES) {
+      this.#inFlight = this.#writeBehind(this.#takeBatch())
+        .catch((error: Error) => void (this.#failure = error))
+        .finally(() => (this.#inFlight = undefined));
     }
   }
 
-  #writeNow(data: Uint8Array): void {
-    for (let at = 0; at < data.length;) {
-      at += fs.writeSync(this.#file, data, at, data.length - at, this.#position + at);
-    }
-    this.#position += data.length;
+  #takeBatch(): Batch {
+    const batch = this.#batch;
+    this.#batch = new Batch(this.size);
+    return batch;
   }
 
-  async #writeLater(block: Buffer, position: number): Promise<void> {
-    for (let at = 0; at < block.length;) {
-      at += (await writeAsync(this.#file, block, at, block.length - at, position + at))
-        .bytesWritten;
-    }
-    this.#spare.push(block);
+  async #writeBehind(batch: Batch): Promise<void> {
+    const { bytesWritten } = await writeOnPool(this.#file, batch.pieces, batch.position);
+    this.#complete(batch, bytesWritten);
   }
 
-  #flush(block: Buffer): void {
-    this.#filled = 0;
-    if (this.#inFlight.size >= MAX_BLOCKS_IN_FLIGHT) return this.#writeNow(block);
-    const writing: Promise<void> = this.#writeLater(block, this.#position)
-      .catch((error: Error) => void (this.#failure ??= error))
-      .finally(() => this.#inFlight.delete(writing));
-    this.#inFlight.add(writing);
-    this.#position += BLOCK_BYTES;
-    this.#block = undefined;
+  /** Writes whatever is left of a batch after its first `written` bytes, and releases it. */
+  #complete({ pieces, position, size, releases }: Batch, written: number): void {
+    for (let at = written; at < size;) {
+      // A write is short only as the disk fills, so the copy is rare.
+      const rest = at === 0 ? pieces : [Buffer.concat(pieces).subarray(at)];
+      at += fs.writevSync(this.#file, rest, position + at);
+    }
+    for (const release of releases.values()) release();
   }
 
   /** Writes what is left, sets the file's time and closes it. */
   async close(modifiedAt: Date): Promise<void> {
     try {
-      if (this.#inFlight.size > 0) await Promise.all(this.#inFlight);
+      if (this.#inFlight) await this.#inFlight;
       if (this.#failure) throw this.#failure;
-      const rest = this.#block?.subarray(0, this.#filled);
-      this.#filled = 0;
-      if (rest) this.#writeNow(rest);
+      this.#complete(this.#takeBatch(), 0);
       fs.futimesSync(this.#file, modifiedAt, modifiedAt);
     } finally {
       fs.closeSync(this.#file);

@@ -94,6 +94,20 @@ describe.skipIf(!hasProgram('adb'))('pulling', () => {
     ]);
   });
 
+  it('writes what it hashed, though its read buffers are used again and again', async () => {
+    const { phone, device } = await bench.plugIn();
+    const folder = tempFolder();
+    for (const name of ['a', 'b']) {
+      phone.files.write(`/sdcard/c/${name}`, { repeat: randomBytes(1_000_003), size: 50_000_000 });
+    }
+    const { files } = await device.pull('/sdcard/c', folder);
+    expect(files).toHaveLength(2);
+    for (const file of files) {
+      const expected = sha256(phone.files.read(file.remotePath));
+      expect([file.sha256, sha256(readFileSync(file.path))]).toEqual([expected, expected]);
+    }
+  });
+
   it('stops at once when aborted, and leaves no part behind', async () => {
     const { phone, device } = await bench.plugIn();
     phone.files.write('/sdcard/endless', { repeat: randomBytes(65_536), size: 2 ** 50 });

@@ -156,12 +156,12 @@ export async function transferFiles(
     return { remotePath: entry.path, path, size, sha256, modifiedAt: entry.modifiedAt, kept };
   }
 
-  async function copyBatch(batch: Transfer[]): Promise<void> {
+  async function copyBatch(batch: Transfer[], room: Uint8Array): Promise<void> {
     const wanted = batch
       .filter((each) => states.get(each) !== 'finished')
       .map((each) => each.entry);
     const contents =
-      wanted.length > 1 ? await batch[0]?.source.readMany?.(wanted, stop) : undefined;
+      wanted.length > 1 ? await batch[0]?.source.readMany?.(wanted, room, stop) : undefined;
     for (const transfer of batch) {
       const content = contents?.get(transfer.entry.path);
       if (!content) stop.throwIfAborted();
@@ -176,8 +176,10 @@ export async function transferFiles(
 
   const queue = batches(transfers);
   async function work(): Promise<void> {
+    // Used again for each batch, since touching fresh memory costs more than the copying.
+    const room = Buffer.allocUnsafe(BATCH_BYTES);
     try {
-      for (const batch of queue) await copyBatch(batch);
+      for (const batch of queue) await copyBatch(batch, room);
     } catch (error) {
       failure.abort(error);
     }

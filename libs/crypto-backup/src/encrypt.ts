@@ -1,7 +1,6 @@
 import { createCipheriv, createHash, randomBytes } from 'node:crypto';
 import { createReadStream, statSync } from 'node:fs';
-import { PassThrough } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
+import { PassThrough, pipeline } from 'node:stream';
 import { createDeflate } from 'node:zlib';
 import { BackupError } from './errors.js';
 import type { ReadOptions } from './format/backup-file.js';
@@ -83,24 +82,25 @@ export async function encryptBackup(
   async function* read(): AsyncGenerator<Uint8Array> {
     const chunks = isFile ? createReadStream(input, { highWaterMark: CHUNK_BYTES }) : [input];
     for await (const chunk of chunks as AsyncIterable<Uint8Array>) {
+      options.signal?.throwIfAborted();
       yield chunk;
       result.inputBytes += chunk.length;
       options.onProgress?.(result.inputBytes, totalBytes);
     }
-  }
-  async function encipher(payload: AsyncIterable<Buffer>): Promise<void> {
-    for await (const chunk of payload) writeChecked(cipher.update(chunk));
   }
 
   try {
     const metadata = { appVersion, jidSuffix, backupVersion: 1 };
     writeChecked(encodeHeader({ format, iv, ...headerFieldsOf(key), ...metadata }));
     const packer = compress ? createDeflate({ level, chunkSize: CHUNK_BYTES }) : new PassThrough();
-    await pipeline(read, packer, encipher, { signal: options.signal });
+    // A failure of the pipeline reaches the loop through its last stream.
+    const payload: AsyncIterable<Buffer> = pipeline(read, packer, () => undefined);
+    for await (const chunk of payload) writeChecked(cipher.update(chunk));
     writeChecked(cipher.final());
     writeChecked(cipher.getAuthTag());
     if (checksum) write(md5.digest());
     if (format === 'crypt12') write(Buffer.from(`--${jidSuffix ?? '00'}`));
+    options.signal?.throwIfAborted();
     file.publish(output, options.overwrite);
     return result;
   } finally {

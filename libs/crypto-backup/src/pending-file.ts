@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import { errorCode } from '@wakit/contracts';
 import { BackupError } from './errors.js';
 
@@ -10,6 +11,8 @@ export interface OutputOptions {
   /** Where the unfinished file is kept, on the output's disk. By default, beside the output. */
   scratchFolder?: string;
 }
+
+const writeOnPool = promisify(fs.write);
 
 const alreadyExists = (path: string): BackupError =>
   new BackupError(
@@ -36,6 +39,9 @@ export function checkOutput(path: string, overwrite = false, input?: string): vo
 export class PendingFile {
   readonly #path: string;
   #descriptor: number | undefined;
+  #size = 0;
+  #behind: Promise<void> | undefined;
+  #failure: Error | undefined;
 
   constructor(destination: string, scratchFolder = dirname(destination)) {
     this.#path = join(scratchFolder, `.wakit-${randomBytes(8).toString('hex')}.partial`);
@@ -48,7 +54,36 @@ export class PendingFile {
   }
 
   write(bytes: Uint8Array): void {
-    if (this.#descriptor !== undefined) fs.writeFileSync(this.#descriptor, bytes);
+    this.#writeAt(this.#size, bytes);
+    this.#size += bytes.length;
+  }
+
+  /**
+   * Writes on a pool thread, so that the caller can hash meanwhile; or here and now, if the disk
+   * is still busy with the last bytes. `bytes` must not change, and `settle` must follow.
+   */
+  writeBehind(bytes: Uint8Array): void {
+    if (this.#failure) throw this.#failure;
+    if (this.#behind || this.#descriptor === undefined) return this.write(bytes);
+    const position = this.#size;
+    this.#size += bytes.length;
+    this.#behind = writeOnPool(this.#descriptor, bytes, 0, bytes.length, position)
+      .then(({ bytesWritten }) =>
+        this.#writeAt(position + bytesWritten, bytes.subarray(bytesWritten)),
+      )
+      .catch((error: Error) => void (this.#failure = error))
+      .finally(() => (this.#behind = undefined));
+  }
+
+  /** Waits for `writeBehind`. If that failed, `publish` throws. */
+  async settle(): Promise<void> {
+    await this.#behind;
+  }
+
+  #writeAt(position: number, bytes: Uint8Array): void {
+    for (let at = 0; at < bytes.length && this.#descriptor !== undefined;) {
+      at += fs.writeSync(this.#descriptor, bytes, at, bytes.length - at, position + at);
+    }
   }
 
   /** Waits until what was written is on the disk. */
@@ -57,6 +92,7 @@ export class PendingFile {
   }
 
   publish(destination: string, overwrite = false): void {
+    if (this.#failure) throw this.#failure;
     this.#close();
     if (!overwrite) {
       try {

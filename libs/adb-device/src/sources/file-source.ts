@@ -22,8 +22,12 @@ export interface FileSource {
   list(path: string): Promise<RemoteEntry[]>;
   /** `data` is only valid during the call. */
   read(path: string, onData: (data: Uint8Array) => void, signal?: AbortSignal): Promise<void>;
-  /** Small files whole, quicker than one by one. It leaves out any that `read` must deal with. */
-  readMany?(files: readonly RemoteEntry[], signal?: AbortSignal): Promise<Map<string, Uint8Array>>;
+  /** Small files whole, into `room`, quicker than one by one. Leaves out any that need `read`. */
+  readMany?(
+    files: readonly RemoteEntry[],
+    room: Uint8Array,
+    signal?: AbortSignal,
+  ): Promise<Map<string, Uint8Array>>;
   /** The source's own SHA-256 of each path, leaving out those that it cannot give. */
   checksums(files: readonly RemoteEntry[], signal?: AbortSignal): Promise<Map<string, string>>;
 }

@@ -24,10 +24,10 @@ function toEntry(path: string, name: string, stat: SyncStat): RemoteEntry {
 async function readMany(
   sync: SyncClient,
   files: readonly RemoteEntry[],
+  room: Uint8Array,
   signal?: AbortSignal,
 ): Promise<Map<string, Uint8Array>> {
   const contents = new Map<string, Uint8Array>();
-  const room = Buffer.allocUnsafe(files.reduce((sum, file) => sum + file.size, 0));
   let start = 0;
   let end = 0;
   const sink = {
@@ -79,7 +79,7 @@ export function sharedStorage(transport: Transport, sync: SyncClient): FileSourc
     },
 
     read: (path, onData, signal) => sync.receive([path], { onData }, signal),
-    readMany: (files, signal) => readMany(sync, files, signal),
+    readMany: (files, room, signal) => readMany(sync, files, room, signal),
     checksums: (files, signal) => phoneChecksums(run, longestCommand(transport), files, signal),
   };
 }

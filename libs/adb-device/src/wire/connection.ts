@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import { DeviceError } from '../errors.js';
+import { READ_BYTES, readBuffers } from './read-buffers.js';
 
 export interface ServerAddress {
   host: string;
@@ -14,8 +15,6 @@ export interface WaitOptions {
 }
 
 const PAUSE_AT_BYTES = 4 * 1024 * 1024;
-/** Shared by all connections, since each uses or copies its data before the next read. */
-const READ_BUFFER = Buffer.allocUnsafe(1024 * 1024);
 const GONE = /offline|not found|no device|unauthorized|still (connecting|authorizing)/;
 
 export function disconnected(cause?: unknown): DeviceError {
@@ -26,7 +25,7 @@ export function protocolError(expected: string): DeviceError {
   return new DeviceError('ADB_PROTOCOL', `The ADB server did not answer with ${expected}.`);
 }
 
-/** Takes bytes that are valid only during the call, and says whether it has had all it wants. */
+/** Takes bytes that are lent for the call, and says whether it has had all it wants. */
 export type Consumer = (data: Buffer) => boolean;
 
 /** One socket to the ADB server. */
@@ -40,11 +39,12 @@ export class Connection {
   #divert: ((data: Buffer) => void) | undefined;
 
   private constructor(address: ServerAddress, timeout: number) {
-    const callback = (length: number): boolean => this.#onData(READ_BUFFER.subarray(0, length));
+    const callback = (length: number, buffer: Uint8Array): boolean =>
+      this.#onData((buffer as Buffer).subarray(0, length));
     const socket = connect({
       ...address,
       noDelay: true,
-      onread: { buffer: READ_BUFFER, callback },
+      onread: { buffer: readBuffers(), callback },
     });
     this.#socket = socket;
     socket.on('error', (cause) => (this.#failure ??= disconnected(cause)));
@@ -77,7 +77,10 @@ export class Connection {
   #onData(data: Buffer): boolean {
     if (this.#divert) {
       this.#divert(data);
-      return true;
+      if (data.length < READ_BYTES) return true;
+      // Node would read on for as long as the buffer fills, and not see that a write has ended.
+      setImmediate(() => this.#socket.resume());
+      return false;
     }
     this.#chunks.push(Buffer.from(data));
     this.#buffered += data.length;
@@ -128,13 +131,17 @@ export class Connection {
 
   /** Up to `most` bytes, as soon as there are any. Null once the other side has closed. */
   async readSome(most = Infinity): Promise<Buffer | null> {
-    let chunk: Buffer | undefined;
-    while (!(chunk = this.#chunks.shift())) {
+    while (this.#chunks.length === 0) {
       if (this.#failure) throw this.#failure;
       if (this.#ended) return null;
       this.#socket.resume();
       await this.#wait();
     }
+    return this.#take(most);
+  }
+
+  #take(most: number): Buffer {
+    let chunk = this.#chunks.shift() ?? Buffer.alloc(0);
     if (chunk.length > most) {
       this.#chunks.unshift(chunk.subarray(most));
       chunk = chunk.subarray(0, most);
@@ -173,6 +180,7 @@ export class Connection {
   }
 
   async read(length: number): Promise<Buffer> {
+    if (length > 0 && (this.#chunks[0]?.length ?? 0) >= length) return this.#take(length);
     const pieces: Buffer[] = [];
     await this.relay(length, (piece) => pieces.push(piece));
     return pieces.length === 1 && pieces[0] ? pieces[0] : Buffer.concat(pieces);

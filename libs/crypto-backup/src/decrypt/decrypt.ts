@@ -118,12 +118,14 @@ class Decryption {
     });
     try {
       return await work(writer, (pass, outputSha256) => {
+        options.signal?.throwIfAborted();
         const result = this.#describe(writer, pass, salvaged);
         pending.publish(result.output, options.overwrite);
         return { ...result, outputSha256 };
       });
     } finally {
       writer.destroy();
+      await pending.settle();
       pending.dispose();
     }
   }

@@ -72,6 +72,7 @@ export class PayloadWriter implements PlaintextSink {
   async finish(): Promise<string | undefined> {
     if (!this.#inflater?.destroyed) this.#inflater?.end();
     await this.#closed;
+    await this.file.settle();
     if (this.#writeError) throw this.#writeError;
     return this.#sha256?.digest('hex');
   }
@@ -90,9 +91,9 @@ export class PayloadWriter implements PlaintextSink {
       this.head = Buffer.concat([this.head, chunk.subarray(0, PAYLOAD_HEAD_BYTES)]);
     }
     this.bytes += chunk.length;
-    this.#sha256?.update(chunk);
     try {
-      this.file.write(chunk);
+      this.file.writeBehind(chunk);
+      this.#sha256?.update(chunk);
     } catch (error) {
       this.#writeError = error as Error;
       this.destroy();
