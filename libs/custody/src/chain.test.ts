@@ -73,6 +73,20 @@ it('finds a fault in arbitrary bytes, and in a well-hashed line that is no entry
   );
 });
 
+it.each([
+  { device: null },
+  { command: [1] },
+  { case: { toString: 1 } },
+  { inputs: [{ path: '\0', size: 1, sha256: '' }] },
+])('neither reads nor writes an entry with %j', async (oddity) => {
+  const { folder, lines } = await acquisition();
+  const { hash, ...body } = JSON.parse(lines[0]);
+  expect(readChain(Buffer.from(encodeEntry(body)[1]), 'log').fault).toBeUndefined();
+  const odd = encodeEntry({ ...body, ...oddity })[1];
+  expect(readChain(Buffer.from(odd), 'log').fault).toBe('line 1 was altered');
+  await expect(appendCustody(folder, step(oddity))).rejects.toThrow(TypeError);
+});
+
 it('refuses a newer version by name', async () => {
   const { folder, log } = await acquisition();
   writeFileSync(log, encodeEntry({ version: 2 })[1]);

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
+import { isEntry } from './entry-shape.js';
 import { CustodyError } from './errors.js';
-import type { CustodyEntry, FileRecord } from './types.js';
+import type { CustodyEntry } from './types.js';
 
 export const LOG_VERSION = 1;
 
@@ -34,14 +35,6 @@ export function encodeEntry(body: Omit<CustodyEntry, 'hash'>): [CustodyEntry, st
   return [entry, `${unclosed},"hash":"${entry.hash}"}\n${sealLine(entry)}`];
 }
 
-function isFileList(value: unknown): boolean {
-  const isFile = (file: Partial<FileRecord> | null): boolean =>
-    typeof file?.path === 'string' &&
-    typeof file.sha256 === 'string' &&
-    typeof file.size === 'number';
-  return Array.isArray(value) && value.every(isFile);
-}
-
 function decodeEntry(line: Buffer, name: string): CustodyEntry | undefined {
   const claimed = HASH_MEMBER.exec(line.subarray(-HASH_MEMBER_LENGTH).toString('latin1'))?.[1];
   if (claimed !== hashOf(line.subarray(0, -HASH_MEMBER_LENGTH))) return undefined;
@@ -51,21 +44,15 @@ function decodeEntry(line: Buffer, name: string): CustodyEntry | undefined {
   } catch {
     return undefined;
   }
-  const version: number = entry.version;
-  if (version > LOG_VERSION) {
+  const version: unknown = entry.version;
+  if (typeof version === 'number' && version > LOG_VERSION) {
     throw new CustodyError(
       'CUSTODY_TOO_NEW',
       `${name} is a version ${version} custody log, and this wakit reads version ${LOG_VERSION}.`,
       { kind: 'unsupported', remedy: 'Update wakit.' },
     );
   }
-  const wellFormed =
-    version === LOG_VERSION &&
-    typeof entry.time === 'string' &&
-    [entry.inputs, entry.outputs].every(isFileList) &&
-    [entry.command, entry.notes].every(Array.isArray) &&
-    entry.counts instanceof Object;
-  return wellFormed ? entry : undefined;
+  return isEntry(entry) ? entry : undefined;
 }
 
 /** Follows a log's chain over its exact bytes, so that not even white space can change unseen. */

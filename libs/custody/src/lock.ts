@@ -37,6 +37,8 @@ async function createExclusively(path: string): Promise<boolean> {
     return true;
   } catch (error) {
     if (errorCode(error) === 'EEXIST') return false;
+    // A full disk still has room for an empty file.
+    if ((error as NodeJS.ErrnoException).syscall === 'write') await rm(path, { force: true });
     throw error;
   }
 }

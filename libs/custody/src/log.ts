@@ -2,6 +2,7 @@ import { stat } from 'node:fs/promises';
 import { basename, relative, resolve, sep } from 'node:path';
 import { WakitError } from '@wakit/contracts';
 import { encodeEntry, LOG_VERSION, readChain } from './chain.js';
+import { isEntry } from './entry-shape.js';
 import { CustodyError } from './errors.js';
 import { filesUnder, isWithin, measureFile, replaceFile, statIfPresent } from './files.js';
 import { expectedFiles } from './ledger.js';
@@ -87,6 +88,10 @@ async function append(place: Place, step: CustodyStep): Promise<CustodyEntry> {
     counts: step.counts ?? {},
     notes: step.notes ?? [],
   });
+  // An entry that could not be read back would break the chain for good.
+  if (!isEntry(JSON.parse(JSON.stringify(entry)))) {
+    throw new TypeError('A custody step takes text, and finite numbers for its counts.');
+  }
   const content = Buffer.concat([bytes, Buffer.from(text)]);
   checkLogSize(place, content.length);
   await replaceFile(place.log, content);
