@@ -48,6 +48,11 @@ const SYSTEM_ERRORS: Readonly<Record<string, Explanation>> = {
   EISDIR: ['Expected a file but found a folder', 'Name a file.', 'usage'],
   ENAMETOOLONG: ['The name is too long', 'Choose a shorter path.', 'usage'],
   EADDRINUSE: ['The address is already in use', 'Choose another port.', 'usage'],
+  EFBIG: [
+    'The file is too large for that disk',
+    'Use another disk: FAT32 ends at 4 GiB.',
+    'unexpected',
+  ],
   EACCES: DENIED,
   EPERM: DENIED,
   EROFS: READ_ONLY,

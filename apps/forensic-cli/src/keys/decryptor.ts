@@ -1,6 +1,13 @@
 import { basename } from 'node:path';
-import { inform, reportError, warn, withProgress, withScratchFolder } from '@wakit/cli-kit';
-import { formatCount, WakitError } from '@wakit/contracts';
+import {
+  createScratchFolder,
+  inform,
+  reportError,
+  type ScratchFolder,
+  warn,
+  withProgress,
+} from '@wakit/cli-kit';
+import { formatCount, toWakitError, WakitError } from '@wakit/contracts';
 import {
   BackupError,
   type BackupFormat,
@@ -152,7 +159,7 @@ export class Decryptor {
     throw new BackupError(code, `${file} was not decrypted.`, 'Try again with its key.');
   }
 
-  #decryptWith(
+  async #decryptWith(
     key: BackupKey,
     file: string,
     output: DecryptOutput,
@@ -161,12 +168,26 @@ export class Decryptor {
     const { maxInflate } = this.#options;
     const maxOutputBytes = maxInflate === undefined ? undefined : maxInflate * 2 ** 20;
     const options = { key, salvage, hash, overwrite, signal, maxOutputBytes };
-    const beside = typeof output === 'string' ? output : output('sqlite', false);
-    return withScratchFolder(beside, (scratchFolder) =>
-      withProgress(`Decrypting ${basename(file)}`, (onProgress) =>
-        decryptBackup(file, output, { ...options, scratchFolder, onProgress }),
-      ),
-    );
+    const scratch = scratchBeside(typeof output === 'string' ? output : output('sqlite', false));
+    try {
+      return await withProgress(`Decrypting ${basename(file)}`, (onProgress) =>
+        decryptBackup(file, output, { ...options, scratchFolder: scratch.path, onProgress }),
+      );
+    } finally {
+      scratch.remove();
+    }
+  }
+}
+
+/** Evidence is often read-only on purpose, so the remedy is another place, not another mode. */
+function scratchBeside(output: string): ScratchFolder {
+  try {
+    return createScratchFolder(output);
+  } catch (cause) {
+    const { code, message, kind } = toWakitError(cause);
+    if (kind !== 'usage') throw cause;
+    const remedy = 'Name a place that you can write to with -o.';
+    throw new WakitError(code, message, { kind, remedy, cause });
   }
 }
 

@@ -104,7 +104,8 @@ export function summarise(acquired: Acquired): string {
     ? `${matched} of ${files} match the phone's own SHA-256.`
     : 'None was compared with a hash from the phone.';
   const amount = `${formatBytes(bytes)}${kept ? `; ${kept} already here` : ''}`;
-  return `Acquired ${formatCount(files, 'file')} (${amount}) into ${acquired.folder}\n${comparison}`;
+  const verb = acquired.failure ? 'Acquired only' : 'Acquired';
+  return `${verb} ${formatCount(files, 'file')} (${amount}) into ${acquired.folder}\n${comparison}`;
 }
 
 function toJson({ folder, head, files, unreadable, failure }: Acquired): object {
