@@ -164,3 +164,18 @@ it('lets no stranger connect, and closes the sockets of an address that is block
   await expect(connectMqtt('boss-key')).rejects.toThrow('Not authorized');
   expect((await api.call('/restheadspec/orders', { key: 'boss-key' })).status).toBe(403);
 });
+
+it('leaves no way into a model that is not served, and warns of a misspelt role', async () => {
+  const api = await serve({
+    db: sqliteFile(),
+    only_models: ['orders'],
+    auth: { api_keys: [{ key: 'k', roles: ['clerk'] }] },
+    rules: [{ model: 'orders', roles: ['Clerk'], read_only: true }],
+  });
+  const statusOf = async (path) => (await api.call(`/restheadspec/${path}`, { key: 'k' })).status;
+  expect(await statusOf('orders')).toBe(200);
+  expect(await statusOf('customers')).toBe(404);
+  expect(await statusOf('orders?x-preload=customer')).toBe(400);
+  expect(JSON.stringify((await api.call('/openapi')).body)).not.toContain('customer_id');
+  expect(api.output.stderr).toContain('"role":"Clerk"');
+});

@@ -1,7 +1,14 @@
 import { join } from 'node:path';
-import { copySamples, hasSamples, runCommand, tempFolder } from '@wakit/test-support';
 import { openArchive } from '@wakit/archive';
-import { expect, it } from 'vitest';
+import {
+  copySamples,
+  hasProgram,
+  hasSamples,
+  launchChromium,
+  runCommand,
+  tempFolder,
+} from '@wakit/test-support';
+import { expect, it, onTestFinished } from 'vitest';
 import { refusal, serve } from './testing/run-api.js';
 
 const ANA = '15550100001@s.whatsapp.net';
@@ -36,6 +43,18 @@ it('serves the page to anyone, and the data only behind the login', async () => 
   expect(found.body).toMatchObject([{ text: 'See you at the station' }]);
   expect(found.headers['cache-control']).toBe('no-store');
   expect(await api.stop()).toBe(0);
+});
+
+it.skipIf(!hasProgram('chromium'))('shows a chat in the viewer, given a key', async () => {
+  const api = await serve({ archive: smallArchive(), auth: { api_keys: ['k'] } });
+  const browser = await launchChromium();
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage();
+  const failed = [];
+  page.on('response', (response) => response.status() >= 400 && failed.push(response.url()));
+  await page.goto(`${api.url}/?token=k`);
+  await page.getByText('See you at the station').first().waitFor();
+  expect(failed).toEqual([]);
 });
 
 it.skipIf(!hasSamples())('serves as models what wakit-forensic imported', async () => {

@@ -95,6 +95,24 @@ it('closes the subscribers elsewhere whom a change could not reach', async () =>
   expect((await sharing.call('/restheadspec/events')).status).toBe(404);
 });
 
+it.skipIf(!hasProgram('redis-server'))('shares a cache in Redis, and outlasts it', async () => {
+  const redis = await startRedis();
+  onTestFinished(() => redis.stop());
+  const config = { db: sqliteFile(), writable: true, cache: { redis_url: redis.url } };
+  const [a, b] = await Promise.all([serve(config), serve(config)]);
+  const names = async (api) =>
+    (await api.call('/restheadspec/products')).body.map((row) => row.name);
+  expect(await names(a)).toEqual(['tea']);
+  new Database(config.db).exec("UPDATE products SET name = 'coffee'").close();
+  expect(await names(b)).toEqual(['tea']);
+
+  await a.call('/restheadspec/products', { json: { name: 'pot' } });
+  expect(await names(b)).toEqual(['coffee', 'pot']);
+  await redis.stop();
+  expect(await names(b)).toEqual(['coffee', 'pot']);
+  expect(await b.stop()).toBe(0);
+});
+
 it('keeps events out of the file that it serves', async () => {
   const db = sqliteFile();
   expect(await refusal({ db }, '--events', db)).toContain('2 error: events.url: this is the file');

@@ -1,10 +1,19 @@
 import { execFile, spawn } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { hasProgram, startMosquitto, waitFor, WORKSPACE_ROOT } from '@wakit/test-support';
+import {
+  hasProgram,
+  startMosquitto,
+  tempFolder,
+  waitFor,
+  WORKSPACE_ROOT,
+} from '@wakit/test-support';
+import mqtt from 'mqtt';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { assertSafeToJoin } from './serve/mqtt.js';
-import { serve, sqliteFile } from './testing/run-api.js';
+import { refusal, serve, sqliteFile } from './testing/run-api.js';
 
 /** The commands of the manual, on another port. */
 function documentedLines(port) {
@@ -58,6 +67,29 @@ describe.skipIf(!hasProgram('mosquitto_pub', 'mosquitto-clients'))("the manual's
     await expect.poll(await followTheManual(broker.port)).toMatchObject(EXCHANGE);
     expect(await api.stop()).toBe(0);
   });
+});
+
+it('speaks TLS on the embedded broker, and joins a broker that does', async () => {
+  const cache_dir = tempFolder();
+  await (await serve({ db: sqliteFile(), server: { tls: { self_signed: { cache_dir } } } })).stop();
+  const [ca_file, pem] = readdirSync(cache_dir)
+    .sort()
+    .map((name) => join(cache_dir, name));
+  const settings = { port: 0, websocket_port: 0, cert_file: ca_file, key_file: pem };
+  const api = await serve({ db: sqliteFile(), mqtt: settings });
+
+  for (const url of api.output.stdout.match(/(mqtts|wss):\S+/g)) {
+    const client = await mqtt.connectAsync(url, { clientId: 'demo', ca: readFileSync(ca_file) });
+    await client.subscribeAsync('spec/demo/response');
+    const answer = once(client, 'message');
+    client.publish('spec/demo/request', '{"id":1,"type":"ping"}');
+    expect(String((await answer)[1])).toContain('pong');
+    await client.endAsync();
+  }
+  // The embedded broker gives no one `spec/+/request`, so a join that gets that far has verified it.
+  const joining = (more) => refusal({ db: sqliteFile(), mqtt: { url: api.mqttUrl, ...more } });
+  expect(await joining({})).toContain('self-signed certificate');
+  expect(await joining({ ca_file })).toContain('Subscribe error');
 });
 
 it.each([

@@ -3,7 +3,7 @@ import type { Config } from '../config/schema.js';
 import type { Api, Host } from './api.js';
 import { openCache } from './cache.js';
 import { configuredModels } from './models.js';
-import { Rules } from './rules.js';
+import { rolesNobodyHas, Rules } from './rules.js';
 import type { Source } from './source.js';
 
 function queryLimits({ limits }: Config): Partial<QueryLimits> {
@@ -27,6 +27,9 @@ export async function buildEngine(
 ): Promise<Pick<Api, 'engine' | 'models'>> {
   const models = configuredModels(source.models, config);
   const rules = new Rules(config.rules, models);
+  for (const role of rolesNobodyHas(config)) {
+    server.log.warn({ role }, 'a rule names a role that no login has');
+  }
   const engine = createQueryEngine({
     database: source.database,
     models,

@@ -7,6 +7,7 @@ import {
   type SecurityProvider,
 } from '@wakit/query-spec';
 import type { Rule } from '../config/models.js';
+import type { Config } from '../config/schema.js';
 import { findMember, findModel, keyOf } from './names.js';
 
 const EVERY_MODEL = '*';
@@ -40,6 +41,15 @@ function resolveRule(rule: Rule, models: readonly ModelDefinition[], field: stri
 function distinctColumns(models: readonly ModelDefinition[]): { name: string }[] {
   const names = models.flatMap(({ columns }) => columns.map(({ name }) => name.toLowerCase()));
   return [...new Set(names)].map((name) => ({ name }));
+}
+
+/** A rule for a misspelt role restricts no one. A JWT can bring any role, so then none is reported. */
+export function rolesNobodyHas({ auth, mqtt, rules }: Config): string[] {
+  if (auth.jwt) return [];
+  const logins = [...auth.api_keys, ...auth.users, ...Object.values(mqtt?.clients ?? {})];
+  const held = new Set(logins.flatMap((login) => login.roles));
+  const named = rules.flatMap((rule) => [...(rule.roles ?? []), ...rule.except_roles]);
+  return [...new Set(named)].filter((role) => !held.has(role));
 }
 
 /** The config's `rules`, checked against the models. All that apply to a user hold together. */

@@ -36,7 +36,8 @@ function parse(text: string, path: string): unknown {
   if (problem) {
     // The rest of the message quotes the line, which may hold a secret.
     const summary = problem.message.split('\n')[0]?.replace(/:$/, '');
-    throw invalid(`${path} is not valid JSON or YAML: ${summary}.`, 'Correct that line.');
+    const remedy = /^\s*\/[/*]/m.test(text) ? 'Start comments with #.' : 'Correct that line.';
+    throw invalid(`${path} is not valid JSON or YAML: ${summary}.`, remedy);
   }
   try {
     return document.toJS();

@@ -87,6 +87,11 @@ describe('loadConfig', () => {
     expect(error.message).not.toContain('hunter2');
   });
 
+  it('says how to write a comment', async () => {
+    const error = await failure({ file: file('// ports\n{"server": {"port": 1}}') });
+    expect(error.remedy).toBe('Start comments with #.');
+  });
+
   it('names a missing file', async () => {
     expect((await failure({ file: '/no/such.yaml' })).message).toContain('/no/such.yaml');
   });

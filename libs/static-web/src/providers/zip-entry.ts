@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { pipeline } from 'node:stream';
 import { crc32, createInflateRaw } from 'node:zlib';
+import { errorCode } from '@wakit/contracts';
 import yauzl, { type Entry as ZipEntry } from 'yauzl';
 import { StaticWebError } from '../errors.js';
 import type { StreamedContent } from './provider.js';
@@ -50,6 +51,15 @@ async function* checked(chunks: Chunks, entry: ZipEntry): Chunks {
   if (held) yield held;
 }
 
+async function* inflated(chunks: Chunks, entry: ZipEntry): Chunks {
+  try {
+    // A failure reaches the reader through the stream itself.
+    yield* pipeline(chunks, createInflateRaw(), () => undefined);
+  } catch (error) {
+    throw errorCode(error)?.startsWith('Z_') ? damaged(entry) : error;
+  }
+}
+
 async function* slice(chunks: Chunks, start: number, end: number): Chunks {
   let position = 0;
   for await (const chunk of chunks) {
@@ -70,9 +80,7 @@ export async function entryReader(zip: ZipCopy, entry: ZipEntry): Promise<Stream
   const isStored = entry.compressionMethod === STORED;
   function whole(): Chunks {
     const raw = zip.read(offset, offset + entry.compressedSize);
-    // A failure reaches the reader through the stream itself.
-    const content = isStored ? raw : pipeline(raw, createInflateRaw(), () => undefined);
-    return checked(content, entry);
+    return checked(isStored ? raw : inflated(raw, entry), entry);
   }
   return (start, end) => {
     if (end - start === entry.uncompressedSize) return whole();

@@ -80,6 +80,16 @@ it('never sends a damaged entry as if it were whole', async () => {
   expect(errors[0]).toContain('small is damaged');
 });
 
+it('names an entry that cannot be inflated', async () => {
+  const bytes = await zipOf({ page: 'hello '.repeat(20) });
+  const contentStart = 30 + bytes.readUInt16LE(26) + bytes.readUInt16LE(28);
+  bytes[contentStart] = 0xff;
+  await expect((await zipProvider(bytes)).open('page')).rejects.toMatchObject({
+    code: 'ZIP_INVALID',
+    message: 'The zip entry page is damaged.',
+  });
+});
+
 it('reads names as Windows and macOS write them, and skips links', async () => {
   const zip = (await zipOf({ 'win_a.txt': 'windows', 'cafe\u0301.txt': 'mac' })).toString('latin1');
   const bytes = Buffer.from(zip.replaceAll('win_a', 'win\\a'), 'latin1');
