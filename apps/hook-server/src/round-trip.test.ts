@@ -73,6 +73,19 @@ onBothDatabases((database) => {
       .poll(() => seen('message.edited').map(({ text }) => text))
       .toEqual(['hallo', 'hullo']);
 
+    // Nothing that a sender chooses may make a message impossible to store, and so halt the account.
+    const hostile = edit(id, 'far ahead');
+    hostile.protocolMessage.timestampMs = 2 ** 62;
+    await phone.receive(alice, hostile);
+    const { senderKeyDistributionMessage: senderKey } = await alice.peer.senderKey(group.jid);
+    const contextInfo = { mentionedJid: ['1\0@lid'] };
+    await phone.receive(alice, {
+      senderKeyDistributionMessage: { ...senderKey, groupId: randomBytes(9000).toString('hex') },
+      extendedTextMessage: { text: 'odd\0', contextInfo },
+    });
+    await expect.poll(() => phone.sent.at(-1).text).toBe('Re: odd\0');
+    await expect.poll(() => seen('message.edited').at(-1).text).toBe('far ahead');
+
     await daemon.service.stop();
     expect(daemon.service.child.exitCode).toBe(0);
     expect(daemon.service.output()).not.toMatch(/hello|privKey|rootKey|linked_devices/);
@@ -84,11 +97,11 @@ onBothDatabases((database) => {
     for (const to of [alice.jid, group.jid]) {
       expect((await daemon.cli('send', '--to', to, '--image', 'photo.png')).code).toBe(0);
     }
-    await expect.poll(() => phone.sent).toHaveLength(5);
-    for (const { message } of phone.sent.slice(3)) {
+    await expect.poll(() => phone.sent).toHaveLength(6);
+    for (const { message } of phone.sent.slice(4)) {
       expect((await sim.media.open(message)).equals(photo)).toBe(true);
     }
-    expect(bot.calls).toHaveLength(3);
+    expect(bot.calls).toHaveLength(4);
 
     expect(await daemon.api('accounts/remove', { id: 'main' })).toMatchObject({ status: 'ok' });
     await expect.poll(() => phone.connections.open).toBe(0);

@@ -36,6 +36,7 @@ function numberParameters(text: string): string {
 
 /** PostgreSQL's text cannot hold a zero character. */
 function storable(value: SqlParameter): SqlParameter {
+  if (Array.isArray(value)) return value.map(storable) as SqlParameter;
   return typeof value === 'string' ? value.replaceAll('\0', '\ufffd') : value;
 }
 

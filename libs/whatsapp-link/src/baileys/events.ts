@@ -10,6 +10,7 @@ import {
 } from '@whiskeysockets/baileys';
 import { compact } from '../compact.js';
 import { eventKey } from '../ids.js';
+import { plausibleInstant } from '../instant.js';
 import { type AddressBook, personalJid } from './addresses.js';
 import { type Content, contextOf, readContent } from './content.js';
 import { toFileRef } from './media-download.js';
@@ -62,7 +63,7 @@ export function originOf(message: WAMessage, book: AddressBook): Origin {
     key_id: id ?? '',
     from_me,
     sender,
-    timestamp: toNumber(message.messageTimestamp) * 1000 || Date.now(),
+    timestamp: plausibleInstant(toNumber(message.messageTimestamp) * 1000) ?? Date.now(),
     ...compact({ sender_name: message.pushName, aliases: book.aliases([chat, sender]) }),
   };
 }
@@ -113,7 +114,7 @@ function readChange(message: WAMessage, book: AddressBook): LiveEvent | undefine
   if (reaction) return { ...keyed('reaction', origin, book), key_id, emoji: reaction.text ?? '' };
   if (protocol?.type === Type.MESSAGE_EDIT) {
     const text = readContent(protocol.editedMessage ?? {}, book)?.text ?? null;
-    const timestamp = toNumber(protocol.timestampMs) || origin.timestamp;
+    const timestamp = plausibleInstant(toNumber(protocol.timestampMs)) ?? origin.timestamp;
     return { ...keyed('edit', origin, book), key_id, text, timestamp };
   }
   const isRevoke = (protocol?.type ?? Type.REVOKE) === Type.REVOKE;

@@ -117,6 +117,14 @@ describe('history as records', () => {
   });
 });
 
+it('leaves out a time that no date can hold', () => {
+  const reactions = [{ key: { fromMe: true }, text: '👍', senderTimestampMs: 2 ** 62 }];
+  const fields = { message: { conversation: 'Hi' }, messageTimestamp: 9e15, reactions };
+  const message = convert({ conversations: [{ id: ALICE, messages: [line('A', fields)] }] }).at(-1);
+  expect(message).toMatchObject({ text: 'Hi', timestamp: null });
+  expect(message.details.reactions).toEqual([{ by: { jid: null, me: true }, emoji: '👍' }]);
+});
+
 describe('history sync', () => {
   const chatWith = (id: string, length: number) => ({
     id,

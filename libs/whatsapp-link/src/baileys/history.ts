@@ -10,6 +10,7 @@ import {
 } from '@wakit/contracts';
 import { normalizeMessageContent, proto, toNumber, type WAMessage } from '@whiskeysockets/baileys';
 import { compact, unlessEmpty } from '../compact.js';
+import { plausibleInstant } from '../instant.js';
 import { mainRecord } from '../source-records.js';
 import type { AddressBook } from './addresses.js';
 import { readContent } from './content.js';
@@ -28,7 +29,7 @@ const STATUSES: readonly MessageStatus[] = [
 const ROLES = ['member', 'admin', 'creator'] as const;
 
 const instant = (seconds: Parameters<typeof toNumber>[0]): number | null =>
-  toNumber(seconds) * 1000 || null;
+  plausibleInstant(toNumber(seconds) * 1000);
 
 function readReactions(message: WAMessage, book: AddressBook): Reaction[] {
   return (message.reactions ?? []).flatMap(({ key, text: emoji, senderTimestampMs }) => {
@@ -38,7 +39,7 @@ function readReactions(message: WAMessage, book: AddressBook): Reaction[] {
     );
     const by = from_me ? { jid: null, me: true } : { jid: sender };
     return emoji
-      ? [{ by, emoji, ...compact({ timestamp: toNumber(senderTimestampMs) || null }) }]
+      ? [{ by, emoji, ...compact({ timestamp: plausibleInstant(toNumber(senderTimestampMs)) }) }]
       : [];
   });
 }
@@ -74,7 +75,7 @@ function readEdited(message: WAMessage, book: AddressBook): LiveEvent | undefine
   const content = editedMessage && readContent(editedMessage, book);
   if (!content) return undefined;
   const edited = compact({
-    timestamp: toNumber(timestampMs) || null,
+    timestamp: plausibleInstant(toNumber(timestampMs)),
     original_key_id: key?.id === message.key.id ? null : key?.id,
   });
   return messageEvent(message, { ...content, details: { ...content.details, edited } }, book);

@@ -2,6 +2,7 @@ import { type Jid, jidKind, jidLabel, type OutboundMessage } from '@wakit/contra
 import { type BinaryNode, proto } from '@whiskeysockets/baileys';
 import type { MediaSource, SendResult } from '../account.js';
 import { asLinkError, LinkError } from '../errors.js';
+import { plausibleInstant } from '../instant.js';
 import { within } from '../retry.js';
 import { personalJid } from './addresses.js';
 import { Composer } from './compose.js';
@@ -111,7 +112,7 @@ export class Sender {
       if (!ack)
         throw new LinkError('SEND_UNCONFIRMED', 'WhatsApp did not acknowledge the message.');
       if (ack.attrs.error) throw refusal(Number(ack.attrs.error));
-      return Number(ack.attrs.t) * 1000 || Date.now();
+      return plausibleInstant(Number(ack.attrs.t) * 1000) ?? Date.now();
     } finally {
       this.#waiting.delete(id);
     }

@@ -8,6 +8,7 @@ import type {
 } from '@wakit/contracts';
 import { compact, unlessEmpty } from '../compact.js';
 import { eventKey } from '../ids.js';
+import { plausibleInstant } from '../instant.js';
 import { isMedia } from '../outbound.js';
 import { writeCard } from '../vcard.js';
 import type { Loose } from './loose.js';
@@ -16,7 +17,6 @@ import { toCloudRef } from './media.js';
 type Content = Pick<LiveMessage, 'type' | 'details' | 'media_ref'> & { text?: string };
 
 const STATUSES = ['sent', 'delivered', 'read', 'played', 'failed'] as const;
-const LAST_SECOND = 253_402_300_799;
 
 /** A user with a username may come with no number, only an id that is scoped to the business. */
 function toJid(number: string | undefined, userId?: string): Jid | undefined {
@@ -26,8 +26,7 @@ function toJid(number: string | undefined, userId?: string): Jid | undefined {
 }
 
 function timeOf(item: Loose): number {
-  const seconds = item.number('timestamp') ?? 0;
-  return seconds > 0 && seconds <= LAST_SECOND ? Math.round(seconds * 1000) : Date.now();
+  return plausibleInstant((item.number('timestamp') ?? 0) * 1000) ?? Date.now();
 }
 
 /** Meta has sent hashes both in hex and in base64. */
