@@ -6,6 +6,18 @@ export function isList(value: unknown): value is unknown[] {
   return Array.isArray(value);
 }
 
+/** Plain assignment would lose a column named `__proto__`. */
+export function setField(row: Record<string, unknown>, name: string, value: unknown): void {
+  if (name !== '__proto__') row[name] = value;
+  else
+    Object.defineProperty(row, name, {
+      value,
+      enumerable: true,
+      writable: true,
+      configurable: true,
+    });
+}
+
 /** Finds a name exactly, then ignoring case. */
 export class NameIndex<Item> {
   readonly #exact = new Map<string, Item>();

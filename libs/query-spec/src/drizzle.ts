@@ -11,13 +11,14 @@ import {
   SQL,
   type Table,
 } from 'drizzle-orm';
-import { toCamelCase, toSnakeCase } from 'drizzle-orm/casing';
+import { CasingCache, toCamelCase, toSnakeCase } from 'drizzle-orm/casing';
 import { getTableConfig as postgresConfig, PgTable } from 'drizzle-orm/pg-core';
 import { getTableConfig as sqliteConfig, SQLiteTable } from 'drizzle-orm/sqlite-core';
 import { misconfigured } from './errors.js';
 import { type ColumnDefinition, type ModelDefinition, qualifiedName } from './model/definition.js';
 import { type ForeignKey, inferManyToMany, inferRelations } from './model/infer-relations.js';
 import { postgresType, sqliteType } from './model/sql-types.js';
+import { Sql, sql } from './sql.js';
 
 export interface DrizzleOptions {
   /** The schema in URLs, for tables that declare none. On SQLite, `lib_books` is then `lib.books`. */
@@ -52,9 +53,12 @@ function typeOf(column: Column): Pick<ColumnDefinition, 'type' | 'storage'> {
   };
 }
 
-/** A generator that gives SQL is left to the database's own default. */
-function generator(generate: (() => unknown) | undefined): (() => unknown) | undefined {
-  return generate && !is(generate(), SQL) ? generate : undefined;
+type Generator = () => unknown;
+
+/** What Drizzle itself puts in a new row. On SQLite that includes defaults, declared in the table or not. */
+function creatorOf(column: Column): Generator | undefined {
+  if (column.default === undefined) return column.defaultFn ?? column.onUpdateFn;
+  return is(column.table, SQLiteTable) ? () => column.default : column.defaultFn;
 }
 
 class Converter {
@@ -163,15 +167,26 @@ class Converter {
       unique,
       indexed: unique || indexes.length > 0,
       readOnly: column.generated !== undefined || column.generatedIdentity?.type === 'always',
-      onCreate: generator(column.defaultFn ?? column.onUpdateFn) ?? literalDefault(column),
-      onUpdate: generator(column.onUpdateFn),
+      onCreate: this.#translating(creatorOf(column)),
+      onUpdate: this.#translating(column.onUpdateFn),
     };
   }
-}
 
-/** Drizzle itself supplies these on SQLite, so the table need not declare them. */
-function literalDefault({ default: value, table }: Column): (() => unknown) | undefined {
-  return value === undefined || is(value, SQL) || !is(table, SQLiteTable) ? undefined : () => value;
+  /** A generator may give Drizzle's SQL in place of a value. */
+  #translating(generate: Generator | undefined): Generator | undefined {
+    if (!generate) return undefined;
+    return () => {
+      const value = generate();
+      if (!is(value, SQL)) return value;
+      const { sql: text, params } = value.toQuery({
+        casing: new CasingCache(this.options.casing),
+        escapeName: (name) => sql.id(name).text,
+        escapeParam: (_index, param) => sql`${param}`.text,
+        escapeString: (string) => `'${string.replaceAll("'", "''")}'`,
+      });
+      return new Sql(text, params);
+    };
+  }
 }
 
 /**

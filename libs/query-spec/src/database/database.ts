@@ -14,6 +14,8 @@ export interface ValueType {
   readonly scale?: number | undefined;
   /** Of a decimal on SQLite. */
   readonly keptAsText?: boolean;
+  /** On PostgreSQL, whose results do not tell an array of an enum from any other type. */
+  readonly isArray?: boolean | undefined;
 }
 
 /** A column of a result. An `opaque` value is only good for binding again, which is exact. */

@@ -5,6 +5,7 @@ import { QueryError, quoted } from '../errors.js';
 import type { Column, Model, Relation } from '../model/model.js';
 import { isAbsent } from '../query/shapes.js';
 import type { Access } from '../security/access.js';
+import { enclosed, Sql } from '../sql.js';
 import { convertValue, EXPECTED, storedValue } from '../values/convert.js';
 import { fitsDouble, fitsInt64, withoutTrailingZeros } from '../values/numbers.js';
 import type { WriteOperation } from './types.js';
@@ -89,7 +90,7 @@ function assertNoDigitLost(decimal: string, column: Column): void {
   );
 }
 
-export function valueToStore(value: unknown, column: Column, { dialect }: Model): unknown {
+function valueToStore(value: unknown, column: Column, { dialect }: Model): unknown {
   const converted = convertValue(value, column.type, dialect);
   if (converted === undefined) {
     throw invalidData(
@@ -149,7 +150,8 @@ export function addGenerated(
 ): void {
   for (const column of model.allColumns) {
     const generate = column.definition[when];
-    if (generate && !values.has(column))
-      values.set(column, valueToStore(generate(), column, model));
+    if (!generate || values.has(column)) continue;
+    const value = generate();
+    values.set(column, value instanceof Sql ? enclosed(value) : valueToStore(value, column, model));
   }
 }

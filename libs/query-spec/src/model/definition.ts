@@ -36,9 +36,9 @@ export interface ColumnDefinition {
   readOnly?: boolean;
   /** Clients cannot tell that it exists. Relations and server SQL may still use it. */
   hidden?: boolean;
-  /** Gives a value where a create has none. */
+  /** Gives a value, or `sql`, where a create has none. */
   onCreate?: () => unknown;
-  /** Gives a value where an update has none. */
+  /** Gives a value, or `sql`, where an update has none. */
   onUpdate?: () => unknown;
 }
 

@@ -48,7 +48,13 @@ export interface Relation {
 
 export function makeTerm(name: string, selected: Sql, type: ValueType, dialect: Dialect): Term {
   const compared = comparable(selected, type, dialect);
-  const field = { name, type: type.type, storage: type.storage, scale: type.scale };
+  const field = {
+    name,
+    type: type.type,
+    storage: type.storage,
+    scale: type.scale,
+    isArray: type.isArray,
+  };
   return { ...type, name, nullable: true, selected, compared, field };
 }
 
@@ -155,6 +161,7 @@ export class Model {
     const valueType = {
       type,
       storage,
+      ...(sqlType.endsWith(']') && { isArray: true }),
       ...(type === 'decimal' && {
         scale: declaredScale(sqlType),
         keptAsText: /char|text|clob/i.test(sqlType),

@@ -141,6 +141,13 @@ function headerPaths(path: string, model: Model, writable: boolean): Paths {
     ),
     ...(can.create && { post: operation(tag, 'Create records', oneOrMany(row), oneOrMany(row)) }),
     ...update('Update several records', arrayOf(row)),
+    ...(can.delete && {
+      delete: operation(
+        tag,
+        'Delete the records whose ids are in a JSON array',
+        objectOf({ deleted: INTEGER }),
+      ),
+    }),
   };
   const one = {
     get: operation(tag, 'Read a record', row, undefined, [...id, ...selection]),

@@ -1,4 +1,5 @@
 import type { QueryRow } from '@wakit/contracts';
+import { setField } from '../collections.js';
 import { QueryError, quoted } from '../errors.js';
 import type { Column, Model, Relation, Term } from '../model/model.js';
 import type { Condition } from '../query/query.js';
@@ -83,7 +84,7 @@ export class Access {
   /** A masked copy of a stored row, with only these columns. */
   present(stored: QueryRow, terms: readonly Term[] = this.model.columns): QueryRow {
     const row: QueryRow = {};
-    for (const { name } of terms) row[name] = stored[name] ?? null;
+    for (const { name } of terms) setField(row, name, stored[name] ?? null);
     return this.mask(row, terms);
   }
 

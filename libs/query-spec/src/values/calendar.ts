@@ -57,7 +57,10 @@ export function formatInterval({ months, days, micros }: Interval): string {
     const fraction = `.${String(size % SECOND).padStart(6, '0')}`.replace(/\.?0*$/, '');
     parts.push(`${micros < 0 ? '-' : ''}${clock}${fraction}`);
   }
-  return parts.join(' ');
+  // A positive part after a negative one shows its sign.
+  const needsPlus = (part: string, index: number): boolean =>
+    !part.startsWith('-') && parts[index - 1]?.startsWith('-') === true;
+  return parts.map((part, index) => (needsPlus(part, index) ? `+${part}` : part)).join(' ');
 }
 
 /** What intervals are compared by: a month counts as 30 days. */

@@ -1,5 +1,6 @@
 import type { QueryRow } from '@wakit/contracts';
 import pg from 'pg';
+import { setField } from '../../collections.js';
 import type { ColumnType } from '../../model/definition.js';
 import { wireFloat, wireInteger } from '../../values/numbers.js';
 import { formatInstant, storedInstant } from '../../values/timestamps.js';
@@ -45,10 +46,10 @@ const DECODERS: Partial<Record<ColumnType, Decoder>> = {
 
 export const typeOf = (typeId: number): ColumnType => TYPES.get(typeId) ?? 'unknown';
 
-function decoderFor({ type, storage }: Field, typeId: number): Decoder | undefined {
+function decoderFor({ type, storage, isArray }: Field, typeId: number): Decoder | undefined {
   if (type === 'opaque') return undefined;
   if (storage) return (text) => timestamp(Number(text), storage);
-  const elementType = ELEMENT_TYPES.get(typeId);
+  const elementType = ELEMENT_TYPES.get(typeId) ?? (isArray ? 'text' : undefined);
   if (!elementType) return DECODERS[typeOf(typeId)];
   const decode = DECODERS[elementType] ?? String;
   const decodeAll = (item: unknown): unknown => {
@@ -70,7 +71,7 @@ export function decodeRows(
     const row: QueryRow = {};
     fields.forEach(({ name }, index) => {
       const [text, decode] = [texts[index] ?? null, decoders[index]];
-      row[name] = text === null || !decode ? text : decode(text);
+      setField(row, name, text === null || !decode ? text : decode(text));
     });
     return row;
   });
