@@ -1,6 +1,7 @@
 import { printJson } from '@wakit/cli-kit';
 import { errorCode, errorMessage, WakitError } from '@wakit/contracts';
 import type { Command } from 'commander';
+import { askSecret } from './ask.js';
 import { CLI_FILE, type Connection, type ConnectionFlags, readConnection } from './settings.js';
 
 interface Refusal {
@@ -9,7 +10,7 @@ interface Refusal {
   remedy?: string;
 }
 
-const LOGIN_REMEDY = `Give --auth-key, set WHATSHOOKED_AUTH_KEY, or put "auth_key" in ${CLI_FILE}.`;
+export const LOGIN_REMEDY = `Give --username or --auth-key, set WHATSHOOKED_AUTH_KEY, or put "auth_key" in ${CLI_FILE}.`;
 
 /** The server that a management command talks to, and the form in which it prints. */
 export class Api {
@@ -26,8 +27,20 @@ export class Api {
     return this.#connection.server;
   }
 
-  get<T>(path: string): Promise<T> {
-    return this.#request(path, {});
+  /** The caller's own. If no setting holds it, a terminal is asked, once. */
+  async password(): Promise<string> {
+    const connection = this.#connection;
+    if (process.stdin.isTTY) connection.password ??= await askSecret('Your password');
+    return connection.password ?? '';
+  }
+
+  /** Parameters that are undefined are left out. */
+  get<T>(path: string, parameters: object = {}): Promise<T> {
+    const query = new URLSearchParams();
+    for (const [name, value] of Object.entries(parameters)) {
+      if (value !== undefined) query.set(name, String(value));
+    }
+    return this.#request(query.size > 0 ? `${path}?${query.toString()}` : path, {});
   }
 
   post<T>(path: string, body: object, headers: Record<string, string> = {}): Promise<T> {
@@ -43,10 +56,11 @@ export class Api {
   }
 
   async #request<T>(path: string, init: RequestInit, extra?: Record<string, string>): Promise<T> {
-    const { server, authKey, username, password = '' } = this.#connection;
+    const { server, authKey, username } = this.#connection;
     const headers = { ...extra };
     if (authKey) headers['x-api-key'] = authKey;
     if (username) {
+      const password = await this.password();
       headers.authorization = `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
     }
     const response = await fetch(server + path, { ...init, headers, redirect: 'manual' }).catch(

@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { examples, inform, print, printTable } from '@wakit/cli-kit';
-import { type AccountState, errorCode, WakitError } from '@wakit/contracts';
+import { type AccountState, errorCode, phoneNumberOf, WakitError } from '@wakit/contracts';
 import type { Command } from 'commander';
 import { Api } from '../client/api.js';
 import { ask, required } from '../client/ask.js';
+import { addChange } from '../client/change.js';
 import { printQr } from './serve.js';
 
 const POLL_MS = 1000;
@@ -12,11 +13,13 @@ interface ShownAccount extends AccountState {
   id: string;
   type: string;
   phone_number: string;
+  owner: string | null;
 }
 
 interface AddFlags {
   id?: string;
   phone?: string;
+  owner?: string;
   phoneNumberId?: string;
   accessToken?: string;
   appSecret?: string;
@@ -33,12 +36,13 @@ async function list(_flags: unknown, command: Command): Promise<void> {
       return inform('There are no accounts. Add one with "wakit-hooks accounts add".');
     }
     printTable(
-      ['ID', 'TYPE', 'PHONE', 'STATUS', 'PROBLEM'],
-      accounts.map(({ id, type, phone_number, status, disconnect }) => [
+      ['ID', 'TYPE', 'PHONE', 'STATUS', 'OWNER', 'PROBLEM'],
+      accounts.map(({ id, type, phone_number, jid, status, owner, disconnect }) => [
         id,
         type,
-        phone_number,
+        phone_number || (jid ? `+${phoneNumberOf(jid)}` : ''),
         status,
+        owner ?? '-',
         status === 'connected' ? '' : (disconnect?.message ?? ''),
       ]),
     );
@@ -72,12 +76,16 @@ async function pairByQr(api: Api, id: string): Promise<void> {
   }
 }
 
-async function add({ id: givenId, phone, ...cloud }: AddFlags, command: Command): Promise<void> {
+async function add(
+  { id: givenId, phone, owner, ...cloud }: AddFlags,
+  command: Command,
+): Promise<void> {
   const api = new Api(command);
   const id = await required(givenId, '--id', 'An id for the account, such as main');
   const isCloud = Object.keys(cloud).length > 0;
   const result = await api.post('/api/accounts/add', {
     id,
+    owner,
     phone_number: phone ?? (givenId ? '' : await ask('Its phone number, with the country code')),
     ...(isCloud && {
       cloud_api: {
@@ -110,11 +118,24 @@ async function pair(
   });
 }
 
+async function assign(
+  id: string,
+  user: string | undefined,
+  _flags: unknown,
+  command: Command,
+): Promise<void> {
+  const api = new Api(command);
+  const body = { id, owner: user ?? null };
+  api.print(await api.post<typeof body>('/api/accounts/assign', body), ({ owner }) =>
+    print(`The account ${id} now belongs to ${owner ?? 'no user'}.`),
+  );
+}
+
 const ACTIONS = [
-  ['connect', 'start an account that has stopped', 'Started'],
-  ['logout', 'unlink it from the phone', 'Logged out'],
-  ['remove', 'unlink it, and delete its login and media', 'Removed'],
-] as const;
+  { name: 'connect', description: 'start an account that has stopped', done: 'Started' },
+  { name: 'logout', description: 'unlink it from the phone', done: 'Logged out' },
+  { name: 'remove', description: 'unlink it, and delete its login and media', done: 'Removed' },
+];
 
 export function accountsCommands(program: Command): void {
   const accounts = program
@@ -131,6 +152,7 @@ export function accountsCommands(program: Command): void {
     .description('add an account; on a terminal, asks for what is missing and shows the QR code')
     .option('--id <id>', 'its id')
     .option('--phone <number>', 'its phone number, with the country code')
+    .option('--owner <user>', 'for admins: the user who is to own it')
     .optionsGroup('For a Cloud API account:')
     .option('--phone-number-id <id>', "Meta's id of the number")
     .option('--access-token <token>', 'the token for sending')
@@ -150,17 +172,13 @@ export function accountsCommands(program: Command): void {
       examples('wakit-hooks accounts pair main', 'wakit-hooks accounts pair main --code'),
     )
     .action(pair);
-  for (const [name, description, done] of ACTIONS) {
-    accounts
-      .command(name)
-      .description(description)
-      .argument('<id>', 'the account')
-      .addHelpText('after', examples(`wakit-hooks accounts ${name} main`))
-      .action(async (id: string, _flags, command: Command) => {
-        const api = new Api(command);
-        api.print(await api.post(`/api/accounts/${name}`, { id }), () =>
-          print(`${done} the account ${id}.`),
-        );
-      });
-  }
+  accounts
+    .command('assign')
+    .description('give an account to a user, or with no user take it back for the admins')
+    .argument('<id>', 'the account')
+    .argument('[user]', 'its new owner')
+    .addHelpText('after', examples('wakit-hooks accounts assign main olive'))
+    .action(assign);
+  for (const action of ACTIONS)
+    addChange(accounts, { noun: 'account', key: 'id', example: 'main' }, action);
 }

@@ -3,6 +3,7 @@ import { formatCount, TimeZone, WakitError, type WithIsoTimes } from '@wakit/con
 import type { Delivery } from '@wakit/webhook-hooks';
 import { type Command, Option } from 'commander';
 import { Api } from '../client/api.js';
+import { localTime } from '../client/time.js';
 
 interface FilterFlags {
   hook?: string;
@@ -30,16 +31,15 @@ function toFilter({ hook, status, since }: FilterFlags): Record<string, string> 
 
 async function list(flags: FilterFlags & { limit: number }, command: Command): Promise<void> {
   const api = new Api(command);
-  const query = new URLSearchParams({ ...toFilter(flags), limit: String(flags.limit) });
-  const found = await api.get<WithIsoTimes<Delivery>[]>(`/api/deliveries?${query.toString()}`);
-  const zone = new TimeZone();
+  const query = { ...toFilter(flags), limit: flags.limit };
+  const found = await api.get<WithIsoTimes<Delivery>[]>('/api/deliveries', query);
   api.print(found, (deliveries) => {
     if (deliveries.length === 0) return inform('There are no such deliveries.');
     printTable(
       ['ID', 'STORED', 'HOOK', 'EVENT', 'STATUS', 'ATTEMPTS', 'LAST ERROR'],
       deliveries.map((delivery) => [
         String(delivery.id),
-        zone.format(Date.parse(delivery.created_at)),
+        localTime(delivery.created_at),
         delivery.hook_id,
         delivery.event,
         delivery.status,

@@ -4,8 +4,9 @@ import type { Exchange, PublicHook } from '@wakit/webhook-hooks';
 import type { Command } from 'commander';
 import { Api } from '../client/api.js';
 import { ask, commaList, required } from '../client/ask.js';
+import { addChange } from '../client/change.js';
 
-interface AddFlags {
+interface HookFlags {
   id?: string;
   url?: string;
   name?: string;
@@ -16,6 +17,8 @@ interface AddFlags {
   events?: string[];
   accounts?: string[];
   chats?: string[];
+  owner?: string;
+  allowPrivate?: boolean;
 }
 
 interface Saved {
@@ -29,6 +32,16 @@ function parseHeader(line: string): [string, string] {
   throw new WakitError('INVALID_HOOK', 'Write a header as "Name: value".', { kind: 'usage' });
 }
 
+/** Only what the flags name, so that an update leaves the rest alone. */
+function toSettings({ header, owner, allowPrivate, ...same }: HookFlags): object {
+  return {
+    ...same,
+    headers: header && Object.fromEntries(header.map(parseHeader)),
+    owner: owner === '' ? null : owner,
+    allow_private_addresses: allowPrivate,
+  };
+}
+
 function showSecret(secret: string | undefined): void {
   if (secret) print(`Its signing secret, shown only now: ${secret}`);
 }
@@ -39,12 +52,13 @@ async function list(_flags: unknown, command: Command): Promise<void> {
     if (hooks.length === 0)
       return inform('There are no hooks. Add one with "wakit-hooks hooks add".');
     printTable(
-      ['ID', 'NAME', 'STATE', 'SIGNED', 'EVENTS', 'URL'],
+      ['ID', 'NAME', 'STATE', 'SIGNED', 'OWNER', 'EVENTS', 'URL'],
       hooks.map((hook) => [
         hook.id,
         hook.name,
-        hook.active ? 'active' : 'inactive',
+        hook.active ? 'active' : 'disabled',
         hook.signed ? 'yes' : 'no',
+        hook.owner ?? '-',
         hook.events?.join() || 'message.received',
         hook.url,
       ]),
@@ -52,20 +66,32 @@ async function list(_flags: unknown, command: Command): Promise<void> {
   });
 }
 
-async function add({ header = [], ...flags }: AddFlags, command: Command): Promise<void> {
+async function add(flags: HookFlags, command: Command): Promise<void> {
   const api = new Api(command);
   const url = await required(flags.url, '--url', "The hook's URL");
   if (flags.url === undefined) {
     flags.id ??= await ask('Its id (empty: make one up)');
     flags.name ??= await ask('Its name (optional)');
   }
-  const headers = Object.fromEntries(header.map(parseHeader));
   api.print(
-    await api.post<Saved>('/api/hooks/add', { ...flags, url, headers }),
+    await api.post<Saved>('/api/hooks/add', toSettings({ ...flags, url })),
     ({ id, secret }) => {
       print(`Added the hook ${id}.`);
       showSecret(secret);
     },
+  );
+}
+
+async function update(id: string, flags: HookFlags, command: Command): Promise<void> {
+  if (Object.keys(flags).length === 0) {
+    throw new WakitError('MISSING_OPTION', 'There is nothing to change.', {
+      kind: 'usage',
+      remedy: 'Add a flag such as --url or --events.',
+    });
+  }
+  const api = new Api(command);
+  api.print(await api.post('/api/hooks/update', toSettings({ ...flags, id })), () =>
+    print(`Changed the hook ${id}.`),
   );
 }
 
@@ -91,33 +117,33 @@ async function test(id: string | undefined, _flags: unknown, command: Command): 
   });
   if (results.some(({ error }) => error)) {
     throw new WakitError('TEST_FAILED', 'The sample event was not delivered to every hook.', {
-      remedy: 'Check that the hook is running. "wakit-hooks listen" is one to try with.',
+      remedy: results.some(({ error }) => error?.includes('may not connect'))
+        ? 'A private address needs an admin to run "wakit-hooks hooks update ID --allow-private".'
+        : 'Check that the hook is running. "wakit-hooks listen" is one to try with.',
     });
   }
 }
 
-function addChange(
-  hooks: Command,
-  name: string,
-  description: string,
-  change: { route: string; fields?: object; done: string },
-): void {
-  hooks
-    .command(name)
-    .description(description)
-    .argument('<id>', 'the hook')
-    .addHelpText('after', examples(`wakit-hooks hooks ${name} example`))
-    .action(async (id: string, _flags, command: Command) => {
-      const api = new Api(command);
-      const result = await api.post(`/api/hooks/${change.route}`, { id, ...change.fields });
-      api.print(result, () => print(`${change.done} the hook ${id}.`));
-    });
+function addSettingOptions(command: Command): Command {
+  return command
+    .option('--url <url>', 'where to deliver')
+    .option('--name <name>', 'its name')
+    .option('--description <text>', 'what it is for')
+    .option('--method <method>', 'the HTTP method (default: POST)')
+    .option('--header <line>', 'a header as "Name: value"; may be repeated', repeatable)
+    .option('--secret <secret>', 'its signing secret (default: a new one)')
+    .option('--events <names>', 'the events it gets (default: message.received)', commaList)
+    .option('--accounts <ids>', 'only from these accounts', commaList)
+    .option('--chats <jids>', 'only from these chats', commaList)
+    .option('--owner <user>', 'for admins: the user whose events it gets; "" for everyone\'s')
+    .option('--allow-private', "for admins: let a user's hook reach private addresses")
+    .option('--no-allow-private', 'take that back');
 }
 
 export function hooksCommands(program: Command): void {
   const hooks = program
     .command('hooks')
-    .description('list, add, test and remove hooks')
+    .description('list, add, change, test and remove hooks')
     .addHelpText(
       'after',
       examples('wakit-hooks hooks', 'wakit-hooks hooks add --url https://example.com/in'),
@@ -127,24 +153,18 @@ export function hooksCommands(program: Command): void {
     .description('list the hooks')
     .addHelpText('after', examples('wakit-hooks hooks list --json'))
     .action(list);
-  hooks
-    .command('add')
+  addSettingOptions(hooks.command('add').option('--id <id>', 'its id (default: made up)'))
     .description('add a hook; asks on a terminal if --url is missing')
-    .option('--url <url>', 'where to deliver')
-    .option('--id <id>', 'its id (default: made up)')
-    .option('--name <name>', 'its name')
-    .option('--description <text>', 'what it is for')
-    .option('--method <method>', 'the HTTP method (default: POST)')
-    .option('--header <line>', 'a header as "Name: value"; may be repeated', repeatable)
-    .option('--secret <secret>', 'its signing secret (default: a new one)')
-    .option('--events <names>', 'the events it gets (default: message.received)', commaList)
-    .option('--accounts <ids>', 'only from these accounts', commaList)
-    .option('--chats <jids>', 'only from these chats', commaList)
     .addHelpText(
       'after',
       examples("wakit-hooks hooks add --id crm --url https://example.com/in --events 'message.*'"),
     )
     .action(add);
+  addSettingOptions(hooks.command('update'))
+    .description('change the settings that the flags name; --header replaces all headers')
+    .argument('<id>', 'the hook')
+    .addHelpText('after', examples('wakit-hooks hooks update example --url https://example.com/in'))
+    .action(update);
   hooks
     .command('test')
     .description('send a sample event to one hook, or to all that are active')
@@ -169,15 +189,20 @@ export function hooksCommands(program: Command): void {
         showSecret(secret),
       );
     });
-  addChange(hooks, 'disable', 'stop giving a hook events', {
+  const hook = { noun: 'hook', key: 'id', example: 'example' };
+  addChange(hooks, hook, {
+    name: 'disable',
+    description: 'stop giving a hook events',
     route: 'update',
     fields: { active: false },
     done: 'Disabled',
   });
-  addChange(hooks, 'enable', 'give it events again', {
+  addChange(hooks, hook, {
+    name: 'enable',
+    description: 'give it events again',
     route: 'update',
     fields: { active: true },
     done: 'Enabled',
   });
-  addChange(hooks, 'remove', 'remove a hook', { route: 'remove', done: 'Removed' });
+  addChange(hooks, hook, { name: 'remove', description: 'remove a hook', done: 'Removed' });
 }

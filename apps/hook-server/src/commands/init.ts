@@ -49,7 +49,8 @@ Both hold secrets: keep them out of version control. Next, in that folder:
   wakit-hooks serve                   run the server
   wakit-hooks listen                  in a second terminal, unless the hook's URL is your own
   wakit-hooks hooks test              see a delivery
-  wakit-hooks accounts add --id main  pair a phone`);
+  wakit-hooks accounts add --id main  pair a phone
+Or open http://127.0.0.1:${port}/ and sign in with the auth_key in ${path}.`);
 }
 
 export function initCommand(program: Command): void {

@@ -64,7 +64,11 @@ async function serve(flags: ServeFlags): Promise<void> {
     await showQrCodes(gateway);
     const stopped = gateway.server.runUntilSignal();
     const urls = await gateway.start();
-    if (process.stderr.isTTY) inform(`wakit-hooks is listening on ${urls.join(', ')}`);
+    if (process.stderr.isTTY) {
+      inform(
+        `wakit-hooks is listening on ${urls.join(', ')}. Its console is at ${urls[0]}/console/`,
+      );
+    }
     await stopped;
   } finally {
     await gateway.stop();
