@@ -1,8 +1,6 @@
-import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { encryptBackup, parseKey } from '@wakit/crypto-backup';
 import { importIntoArchive, type LargeOptions, writeLargeMsgstore } from '@wakit/fixtures';
+import { cached } from '../cache.js';
 
 export interface LargeBackup {
   backup: string;
@@ -11,23 +9,7 @@ export interface LargeBackup {
   key: string;
 }
 
-/** Generated inputs are kept between runs. Delete the folder after changing a generator or format. */
-const CACHE = join(tmpdir(), 'wakit-bench');
 const KEY = 'be9c'.repeat(16);
-
-async function cached(name: string, make: (path: string) => unknown): Promise<string> {
-  const path = join(CACHE, name);
-  if (existsSync(path)) return path;
-  mkdirSync(CACHE, { recursive: true });
-  const partial = `${path}.${process.pid}`;
-  try {
-    await make(partial);
-    renameSync(partial, path);
-  } finally {
-    rmSync(partial, { force: true });
-  }
-  return path;
-}
 
 export async function largeBackup({
   messages,
