@@ -47,7 +47,7 @@ function kindOf(path: string, head: Buffer): FileKind | null {
   if (isChatText(lines)) return 'chat-text';
   if (isVcard(lines)) return 'vcard';
   if (findHeading(lines)) return 'contacts-csv';
-  return isHeadlessDatabase(path) ? 'database' : null;
+  return isHeadlessDatabase(path, head) ? 'database' : null;
 }
 
 /** What a file is by its content, without reading all of it. Null if it is no source. */

@@ -61,7 +61,7 @@ export function* readEntries(
 
 /** Splits `Ann: hi`. Null for a system line, even one with a colon inside a quoted group name. */
 export function splitSender(text: string): { sender: string; body: string } | null {
-  const [start, name = ''] = /^([^\n]*?)(?::(?: |$|(?=\n))|：)/.exec(text) ?? [];
+  const [start, name = ''] = /^([^\n]*?)(?::(?:[ \u00a0]|$|(?=\n))|：)/.exec(text) ?? [];
   const sender = plainText(name);
   const insideQuotes = (sender.match(QUOTES)?.length ?? 0) % 2 === 1 && OPENS_QUOTE.test(sender);
   if (!start || sender.length > MAX_NAME_LENGTH || insideQuotes) return null;

@@ -108,6 +108,7 @@ describe('an exported chat', () => {
     ],
     ['Ann: ', { type: 'unknown', text: null, details: { sender_label: 'Ann' } }],
     ['Ann:', { type: 'unknown', details: { sender_label: 'Ann' } }],
+    ['Ann:\u00a0hi', { text: 'hi', details: { sender_label: 'Ann' } }],
     ['Ann: a：b', { text: 'a：b' }],
     ['\u202a+49 151 2345\u202c: hi', { details: { sender_label: '+49 151 2345' } }],
     ['Bob "the" Builder: hi', { type: 'text', details: { sender_label: 'Bob "the" Builder' } }],

@@ -24,9 +24,9 @@ const START = String.raw`${DATE}(${WORDS}{1,24})${TIME}`;
 const LEAD = String.raw`^[\s${MARKS}]{0,8}`;
 
 const LAYOUTS = Object.entries({
-  brackets: String.raw`${LEAD}\[${M}${START}(${WORDS}{0,20})\] ?`,
-  dash: String.raw`${LEAD}${START}(${WORDS}{0,20}?)\s${M}[-–](?: |$)`,
-  colon: String.raw`${LEAD}${START}((?:\s?[ap]\.?\s?m\.?|\s(?:vorm|nachm)\.)?): `,
+  brackets: String.raw`${LEAD}\[${M}${START}(${WORDS}{0,20})\]\s?`,
+  dash: String.raw`${LEAD}${START}(${WORDS}{0,20}?)\s${M}[-–](?:\s|$)`,
+  colon: String.raw`${LEAD}${START}((?:\s?[ap]\.?\s?m\.?|\s(?:vorm|nachm)\.)?):\s`,
   bare: String.raw`${LEAD}${START}((?:\s?[ap]\.?\s?m\.?(?= ))?) `,
 }).map(([name, pattern]) => ({ name, pattern: new RegExp(pattern, 'iu') }));
 

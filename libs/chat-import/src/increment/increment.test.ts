@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { incrementFiles, type IncrementSpec, tempFolder, zipOf } from '@wakit/test-support';
 import Database from 'better-sqlite3';
@@ -158,6 +159,34 @@ describe("an increment's messages", () => {
     [
       { starred: true, reactions: [{ key: { fromMe: true }, text: '👍' }] },
       { details: { starred: true, reactions: [{ by: { me: true }, emoji: '👍' }] } },
+    ],
+    [
+      {
+        message: {
+          pollCreationMessage: {
+            name: 'Tea?',
+            options: [{ optionName: 'No' }, { optionName: 'Yes' }],
+          },
+        },
+        pollUpdates: [
+          {
+            pollUpdateMessageKey: { fromMe: true },
+            vote: { selectedOptions: [createHash('sha256').update('Yes').digest()] },
+          },
+        ],
+      },
+      { details: { poll: { options: [{ votes: 0 }, { votes: 1, voters: [{ me: true }] }] } } },
+    ],
+    [
+      {
+        message: {
+          extendedTextMessage: {
+            text: 'so',
+            contextInfo: { stanzaId: 'Q', participant: '15550000002@s.whatsapp.net' },
+          },
+        },
+      },
+      { details: { quote: { author: { me: true } } } },
     ],
   ])('can be marked %j', async (fields, expected) => {
     expect((await read({ messages: [[9, info('K', fields)]] })).messages).toMatchObject([expected]);

@@ -1,9 +1,11 @@
+import { createHash } from 'node:crypto';
 import { BinaryReader } from '@bufbuild/protobuf/wire';
 import {
   type Jid,
   type MessageStatus,
   normalizeJid,
   type Party,
+  type Poll,
   type Reaction,
   type Receipt,
   type SourceMessage,
@@ -31,6 +33,7 @@ const Info = {
   stubParameters: 26,
   receipts: 40,
   reactions: 41,
+  votes: 45,
 } as const;
 
 const STATUSES: readonly MessageStatus[] = [
@@ -115,6 +118,20 @@ function receiptsOf(info: Proto): Receipt[] {
   }));
 }
 
+/** A vote names each option that it picks by the SHA-256 of its text. */
+function addVotes(poll: Poll, info: Proto, chat: Jid): void {
+  const votes = info.messages(Info.votes).map((vote) => ({
+    by: authorOf(vote.message(1), chat),
+    picks: vote.message(2)?.blobs(1) ?? [],
+  }));
+  for (const option of poll.options) {
+    const hash = createHash('sha256').update(option.name).digest();
+    const voters = votes.filter(({ picks }) => picks.some((pick) => hash.equals(pick)));
+    option.votes = voters.length;
+    option.voters = nonEmpty(voters.map(({ by }) => by));
+  }
+}
+
 function toMessage(entry: Proto, chatOfBlock?: string): SourceMessage | SourceSkip {
   const info = entry.message(Entry.info);
   const key = info?.message(Info.key);
@@ -135,6 +152,7 @@ function toMessage(entry: Proto, chatOfBlock?: string): SourceMessage | SourceSk
     reactions: nonEmpty(reactionsOf(info, chat)),
     receipts: nonEmpty(receiptsOf(info)),
   });
+  if (details.poll) addVotes(details.poll, info, chat);
   return {
     kind: 'message',
     chat,

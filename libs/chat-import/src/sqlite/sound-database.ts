@@ -66,7 +66,9 @@ export async function makeSound(file: OpenedFile, journals: Journals): Promise<S
   if (problem && !salvage) throw damaged(file.name, problem);
   // Faults within an index or the header show only to SQLite, whose check is too slow for every file.
   const isSound =
-    !problem && !needsRebuilding && (!salvage || tryPragma(path, 'quick_check(1)', true) === 'ok');
+    !problem &&
+    !needsRebuilding &&
+    (!salvage || tryPragma(path, 'integrity_check(1)', true) === 'ok');
   if (isSound) return { path, notes: [], salvaged: false };
 
   const rebuilt = join(file.scratchFolder(), 'rebuilt.db');

@@ -2,6 +2,7 @@
 export const MARKS = String.raw`\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff`;
 
 const ANY_MARK = new RegExp(`[${MARKS}]`, 'g');
+const ONLY_ASCII = /^[ -~]*$/;
 const DIGIT = /\p{Nd}/u;
 
 /** Without direction marks, with single ordinary spaces, and in one Unicode form. */
@@ -11,6 +12,7 @@ export function plainText(text: string): string {
 
 /** Writes the digits of any script as 0 to 9. Unicode keeps each script's ten in a row. */
 export function asciiDigits(text: string): string {
+  if (ONLY_ASCII.test(text)) return text;
   return text.replace(/(?![0-9])\p{Nd}/gu, (digit) => {
     const code = digit.codePointAt(0) ?? 0;
     let zero = code;

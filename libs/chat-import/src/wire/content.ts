@@ -1,9 +1,11 @@
 import {
   type ContactCard,
+  jidKind,
   type Media,
   type MessageDetails,
   type MessageType,
   normalizeJid,
+  type Party,
   type SourceMessage,
 } from '@wakit/contracts';
 import { knownInstant, positive, vcardName, withoutEmpty } from '../values.js';
@@ -154,6 +156,13 @@ export function readContent(message: Proto, depth = 0): Content {
   return unknown(fields[0]);
 }
 
+/** A chat with one person has one other author. A LID and a number cannot be compared. */
+function quotedAuthor(address: string | undefined, chat: string): Party {
+  const jid = address ? normalizeJid(address) : null;
+  const isOwner = jid !== null && jid !== chat && jidKind(jid) === jidKind(chat);
+  return isOwner ? { jid: null, me: true } : { jid };
+}
+
 /** What a message's context adds to its details. */
 export function readContext(context: Proto, chat: string): MessageDetails {
   const [key, author, otherChat] = [context.text(1), context.text(2), context.text(4)];
@@ -164,7 +173,7 @@ export function readContext(context: Proto, chat: string): MessageDetails {
     quote: key
       ? {
           key_id: key,
-          author: { jid: author ? normalizeJid(author) : null },
+          author: quotedAuthor(author, otherChat ?? chat),
           chat: otherChat === chat ? undefined : otherChat,
           type: copy?.type,
           text: copy?.text ?? undefined,

@@ -1,7 +1,7 @@
 import { formatBytes } from '@wakit/contracts';
 import { isSqlite } from '../evidence.js';
-import { countSoundLeaves } from './page.js';
-import { PageFile } from './page-file.js';
+import { countSoundLeaves, PageType } from './page.js';
+import { HEADER_BYTES, PageFile } from './page-file.js';
 import { readSchema } from './schema.js';
 import { Trees } from './trees.js';
 
@@ -17,6 +17,8 @@ export interface Health {
 const TABLES_SHOWN = 3;
 /** Other bytes all but never pass for this many leaves. */
 const TELLING_LEAVES = 2;
+const SECTOR = 512;
+const FIRST_PAGE_TYPES = new Set<number | undefined>([PageType.tableInterior, PageType.tableLeaf]);
 
 /** Lends a file's pages. Where its header is damaged, the page size is found by trial. */
 export function withPages<T>(path: string, work: (file: PageFile, hasHeader: boolean) => T): T {
@@ -31,11 +33,12 @@ export function withPages<T>(path: string, work: (file: PageFile, hasHeader: boo
 }
 
 /** Whether a file that does not start like a database has the pages of one. */
-export function isHeadlessDatabase(path: string): boolean {
-  return withPages(
-    path,
-    (file) => file.size % 512 === 0 && countSoundLeaves(file) >= TELLING_LEAVES,
-  );
+export function isHeadlessDatabase(path: string, head: Buffer): boolean {
+  // A tar file or disk image can hold such pages too, but starts with something else.
+  const startsAsPage = FIRST_PAGE_TYPES.has(head[HEADER_BYTES]);
+  const startsWiped =
+    head.length >= SECTOR && head.subarray(0, SECTOR).every((byte) => byte === head[0]);
+  return (startsAsPage || startsWiped) && withPages(path, countSoundLeaves) >= TELLING_LEAVES;
 }
 
 export function describeCut(file: PageFile): string | undefined {
@@ -65,9 +68,13 @@ export function checkPages(path: string): Health {
     const hasSoundIndexes = entries.every(
       ({ kind, root }) => kind === 'table' || trees.isSoundIndex(root),
     );
+    // A pointer that is lost without a trace shows only in the page that it led to.
+    const hasStrays =
+      hurt.length === 0 && file.hasWholeFreeList() && !trees.strayLeaves().next().done;
+    const strays = hasStrays ? 'some of its rows have come loose from their table' : undefined;
     return {
-      damage: hurt.length > 0 ? damage : undefined,
-      needsRebuilding: hurt.length > 0 || cut !== undefined || !hasSoundIndexes,
+      damage: hurt.length > 0 ? damage : strays,
+      needsRebuilding: hurt.length > 0 || hasStrays || cut !== undefined || !hasSoundIndexes,
       tables: tables.map(({ name }) => name),
     };
   });

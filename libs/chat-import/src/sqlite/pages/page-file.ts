@@ -1,4 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { isSqlite } from '../evidence.js';
 
 export const HEADER_BYTES = 100;
 
@@ -79,6 +80,11 @@ export class PageFile {
       trunk = bytes.readUInt32BE(0);
     }
     return free;
+  }
+
+  /** Whether every free page is known, so that any other page with rows belongs to a table. */
+  hasWholeFreeList(): boolean {
+    return isSqlite(this.header) && this.freePages().size === this.header.readUInt32BE(36);
   }
 
   close(): void {

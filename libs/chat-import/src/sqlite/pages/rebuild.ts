@@ -20,17 +20,15 @@ const SPANS_SHOWN = 3;
 const decode = (trees: Trees, cell: Cell): Value[] =>
   decodeRecord(cell.payload(), cell.size, trees.file.encoding);
 
-/** The tables that lack rows with these ids, and whose rows look like these. */
+/** The tables whose rows look like these. */
 function homesFor(
   tables: Table[],
   cells: Cell[],
   rows: Value[][],
   knowsAllTables: boolean,
 ): Table[] {
-  const fitting = tables.filter(
-    ({ copy, losses }) =>
-      losses.gaps.some((gap) => cells.every(({ rowid }) => isWithin(rowid, gap))) &&
-      rows.every((row, place) => !cells[place]?.isWhole || copy.couldHold(row)),
+  const fitting = tables.filter(({ copy }) =>
+    rows.every((row, place) => !cells[place]?.isWhole || copy.couldHold(row)),
   );
   const width = Math.max(...rows.map((row) => row.length));
   const exact = fitting.filter(
@@ -44,11 +42,18 @@ function homesFor(
  * Returns how many rows fit none, or several.
  */
 function adoptStrays(trees: Trees, tables: Table[], knowsAllTables: boolean): number {
-  const incomplete = tables.filter(({ losses }) => losses.gaps.length > 0);
+  // Unless all free pages are known, a page that fills no gap is likely to hold deleted rows.
+  const noneIsFree = trees.file.hasWholeFreeList();
+  const hasGaps = !knowsAllTables || tables.some(({ losses }) => losses.gaps.length > 0);
   let homeless = 0;
-  for (const { leaf } of incomplete.length > 0 || !knowsAllTables ? trees.strayLeaves() : []) {
+  for (const { leaf } of hasGaps || noneIsFree ? trees.strayLeaves() : []) {
     const rows = leaf.cells.map((cell) => decode(trees, cell));
-    const [home, rival] = homesFor(incomplete, leaf.cells, rows, knowsAllTables);
+    const lacking = tables.filter(({ losses }) =>
+      losses.gaps.some((gap) => leaf.cells.every(({ rowid }) => isWithin(rowid, gap))),
+    );
+    const likely = homesFor(lacking, leaf.cells, rows, knowsAllTables);
+    const mayBeAnywhere = likely.length === 0 && noneIsFree && knowsAllTables;
+    const [home, rival] = mayBeAnywhere ? homesFor(tables, leaf.cells, rows, false) : likely;
     if (!home || rival) {
       homeless += rows.length;
       continue;
@@ -82,7 +87,7 @@ function describeTable(table: Table): string {
   const { gaps, brokenRows, partialRows, flawedPages } = table.losses;
   const facts = [
     `${formatCount(table.copy.rows, 'row')} recovered`,
-    table.adopted > 0 && `${formatCount(table.adopted, 'row')} of them placed by id and shape`,
+    table.adopted > 0 && `${table.adopted.toLocaleString('en-US')} of them placed by id and shape`,
     gaps.length > 0 && describeGaps(table),
     brokenRows > 0 && `${formatCount(brokenRows, 'row')} unreadable`,
     partialRows > 0 && `${formatCount(partialRows, 'row')} missing the last columns`,
@@ -109,7 +114,7 @@ function copyTables(trees: Trees, db: Database.Database): string[] {
   for (const { copy } of tables) copy.addIndexes();
 
   const hurt = tables
-    .filter(({ losses }) => losses.any)
+    .filter(({ losses, adopted }) => losses.any || adopted > 0)
     .sort((one, other) => other.copy.rows - one.copy.rows);
   const others = hurt.slice(TABLES_SHOWN).map(({ copy }) => copy.name);
   return [

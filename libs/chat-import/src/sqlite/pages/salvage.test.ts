@@ -129,6 +129,16 @@ describe('a damaged database', () => {
     expect(notes).toContain('1 page that may have held more');
   });
 
+  it('is noticed where a page has lost its pointers without a trace', async () => {
+    const [root, inner] = find('internal').map(({ pageno }) => startOf(pageno));
+    const shortened = Buffer.from(bytes);
+    shortened.writeUInt16BE(3, inner! + 3);
+    expect((await salvage(shortened)).rows).toEqual(allRows);
+    const overwritten = Buffer.from(bytes);
+    bytes.copy(overwritten, root, startOf(leaves[4]!.pageno), startOf(leaves[4]!.pageno + 1));
+    expect((await salvage(overwritten)).rows).toEqual(allRows);
+  });
+
   it('ends although a page points back at the root', async () => {
     const [root, inner] = find('internal');
     const damaged = Buffer.from(bytes);
@@ -156,6 +166,13 @@ describe('a damaged database', () => {
       complete: true,
       notes: [expect.stringContaining('cost no row')],
     });
+  });
+
+  it('is rebuilt under salvage if an index disagrees with its table', async () => {
+    const damaged = Buffer.from(bytes);
+    damaged.write('Z', damaged.indexOf('K', startOf(find('leaf', 'by_key')[3]!.pageno) + PAGE / 2));
+    const { messages, notes } = await readWhole(saved('a.db', damaged), { salvage: true });
+    expect([messages.length, notes]).toEqual([ROWS, expect.stringContaining('cost no row')]);
   });
 
   it('gives exactly the rows of the pages that are left, whichever are wiped', async () => {
