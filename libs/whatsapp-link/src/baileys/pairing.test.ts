@@ -27,11 +27,28 @@ describe('pairing', () => {
     const second = newDevice({ store, version: [2, 3000, 42] }, first.phone);
     await second.account.start();
     await second.reaches('connected');
-    expect(second.states.map(({ status }) => status)).toEqual(['connecting', 'connected']);
+    expect(second.states.map(({ status }) => status)).toEqual([
+      'connecting',
+      'connecting',
+      'connected',
+    ]);
     expect(second.phone.clientVersion).toEqual([2, 3000, 42]);
     await expect(second.account.requestPairingCode('27820000000')).rejects.toMatchObject({
       code: 'NOT_PAIRING',
     });
+  });
+
+  it('knows its own address before the first event of a new process', async () => {
+    const { account, phone, store } = await pairedDevice();
+    await account.stop();
+    const id = await phone.receive(newContact(), 'While away');
+    const next = newDevice({ store }, phone);
+    await next.account.start();
+    await next.event(id);
+    expect(next.states.slice(0, 2)).toEqual([
+      { status: 'connecting' },
+      { status: 'connecting', jid: phone.jid },
+    ]);
   });
 
   it('pairs by a code that was asked for before the first QR', async () => {

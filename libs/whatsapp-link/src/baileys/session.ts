@@ -57,6 +57,8 @@ export class Session {
     const { context } = this;
     let ending: Ending;
     try {
+      // Events can come before the connection is open, and their reader needs to know whose they are.
+      if (context.isPaired) this.#report(this.#state);
       await replayJournal(context);
       ending = await this.#stayConnected();
     } finally {
