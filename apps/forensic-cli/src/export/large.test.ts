@@ -40,7 +40,11 @@ function onceBothWrite(folder, then) {
     const pause = new Int32Array(new SharedArrayBuffer(4));
     const chats = () =>
       readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('about.html'));
-    while (chats().length === 0) Atomics.wait(pause, 0, 0, 20);
+    const deadline = Date.now() + 60_000;
+    while (chats().length === 0) {
+      if (Date.now() > deadline) throw new Error('The second thread wrote nothing.');
+      Atomics.wait(pause, 0, 0, 20);
+    }
     then?.();
   };
 }
