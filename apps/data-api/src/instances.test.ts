@@ -113,7 +113,9 @@ it.skipIf(!hasProgram('redis-server'))('shares a cache in Redis, and outlasts it
   expect(await b.stop()).toBe(0);
 });
 
-it('keeps events out of the file that it serves', async () => {
+it("keeps events out of the file that it serves, and out of someone else's table", async () => {
   const db = sqliteFile();
   expect(await refusal({ db }, '--events', db)).toContain('2 error: events.url: this is the file');
+  const said = await refusal({ db }, '--events', sqliteFile('CREATE TABLE events (name)'));
+  expect(said).toMatch(/^2 error: events\.name: .*"events" exists/s);
 });

@@ -43,6 +43,7 @@ describe('with no configuration', () => {
     const paths = ['/openapi', '/docs', '/health', '/ready', '/metrics'];
     const answers = await Promise.all(paths.map((path) => api.call(path)));
     expect(answers.map(({ status }) => status)).toEqual([200, 200, 200, 200, 200]);
+    expect((await api.call('/')).body).toBe(answers[1].body);
     expect(answers[4].body).toContain('\nrealtime_connections ');
     expect(api.output.stdout).toMatch(/^Serving 4 models from .*café shop\.db, read-only, at/);
     expect(api.output.stdout).toContain(`API reference: ${api.url}/docs`);
@@ -188,6 +189,21 @@ it('takes flags over the environment over a YAML file, and says when it caps a p
   onTestFinished(() => api.stop());
   const { body, headers } = await api.call('/v1/orders');
   expect([body.length, headers['x-page-capped']]).toEqual([2, 'true']);
+});
+
+it('lets a listed page read that it has hit the rate limit', async () => {
+  const origin = 'https://app.example.org';
+  const server = {
+    allowed_origins: [origin],
+    rate_limit: { requests_per_second: 0.001, burst: 1 },
+  };
+  const api = await serve({ db: sqliteFile(), server });
+  const read = () => api.call('/restheadspec/products', { headers: { origin } });
+  expect((await read()).status).toBe(200);
+  expect(await read()).toMatchObject({
+    status: 429,
+    headers: { 'access-control-allow-origin': origin, 'retry-after': expect.any(String) },
+  });
 });
 
 it('has help with examples', async () => {

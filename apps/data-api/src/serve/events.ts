@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { EventBroker, type EventProvider } from '@wakit/event-broker';
+import { BrokerError, EventBroker, type EventProvider } from '@wakit/event-broker';
 import { registerBrokerMetrics } from '@wakit/event-broker/metrics';
 import { milliseconds } from '../config/fields.js';
 import { badSetting } from '../config/load.js';
@@ -49,6 +49,12 @@ function assertOwnFile(store: Location, { db, archive }: Config): void {
   );
 }
 
+/** The name is the one option that only a provider can judge, and each calls it something else. */
+function explain(error: unknown): never {
+  if (!(error instanceof BrokerError) || error.code !== 'INVALID_OPTION') throw error;
+  throw badSetting('events.name', 'the store cannot use this name.', error.remedy ?? '');
+}
+
 /** Publishes this instance's writes as events, and takes in those of the others. */
 export const addEvents: Feature = async ({ config, server, engine, realtime }) => {
   const { events } = config;
@@ -57,14 +63,14 @@ export const addEvents: Feature = async ({ config, server, engine, realtime }) =
   assertOwnFile(location, config);
   const onError = (error: unknown): void => server.reportError(error);
   const broker = new EventBroker({
-    provider: await providerAt(location, events),
+    provider: await providerAt(location, events).catch(explain),
     instanceId: events.instance_id,
     // Subscribers must hear of changes in the order that they were made.
     workers: 1,
     onError,
   });
   server.onStopped(() => broker.stop());
-  await broker.start();
+  await broker.start().catch(explain);
 
   const relay = new ChangeRelay({ broker, engine, realtime, onError });
   server.onStopped(() => relay.stop());

@@ -1,6 +1,31 @@
 import { queryPlugin } from '@wakit/query-spec/fastify';
 import { setAccess } from '@wakit/server-kit';
-import type { Feature } from './api.js';
+import type { FastifyInstance } from 'fastify';
+import type { Api, Feature } from './api.js';
+
+/** The rate limit and its like answer before the plugin can add CORS headers. A page must see why. */
+function shareRefusals(scope: FastifyInstance, origins: readonly string[]): void {
+  scope.addHook('onSend', ({ headers: { origin } }, reply, payload, done) => {
+    if (origin && !reply.hasHeader('access-control-allow-origin')) {
+      const isListed = origins.includes(origin);
+      reply.header('access-control-allow-origin', isListed ? origin : '*');
+      if (isListed) reply.header('access-control-allow-credentials', 'true');
+      reply.header('access-control-expose-headers', 'Retry-After').header('vary', 'Origin');
+    }
+    done(null, payload);
+  });
+}
+
+/** The server's bare address leads there too, unless something else is at `/`. */
+function pointToDocs(api: Api, path: string): void {
+  const { archive, sites, http } = api.config;
+  api.mention((url) => `API reference: ${url}${path}`);
+  const mounts = [...Object.values(http), ...sites.map((site) => site.url_prefix)];
+  if (archive !== undefined || mounts.includes('/')) return;
+  api.server.app.get('/', { config: { access: 'optional' } }, (_request, reply) =>
+    reply.redirect(`.${path}`),
+  );
+}
 
 /** Both HTTP dialects, the function routes, OpenAPI and its page. */
 export const addQueryRoutes: Feature = async (api) => {
@@ -12,6 +37,7 @@ export const addQueryRoutes: Feature = async (api) => {
   await server.app.register(async (scope) => {
     // The engine refuses strangers itself: it knows the public models, and the protocol's errors.
     setAccess(scope, 'optional');
+    if (http.cors) shareRefusals(scope, server.settings.allowed_origins);
     await scope.register(queryPlugin, {
       engine,
       user: (request) => request.user,
@@ -27,5 +53,5 @@ export const addQueryRoutes: Feature = async (api) => {
       detailFormat: http.detail_format,
     });
   });
-  if (http.docs_path) api.mention((url) => `API reference: ${url}${http.docs_path}`);
+  if (http.docs_path) pointToDocs(api, http.docs_path);
 };
