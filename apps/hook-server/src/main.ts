@@ -13,6 +13,7 @@ import { moveCommand } from './commands/move.js';
 import { sendCommand } from './commands/send.js';
 import { serveCommand } from './commands/serve.js';
 import { usersCommands, whoamiCommand } from './commands/users.js';
+import { refuseUnknownCommands } from './unknown-commands.js';
 import { fromWhatsHookedServer } from './whatshooked-arguments.js';
 
 process.argv.push(...fromWhatsHookedServer(process.argv.splice(2)));
@@ -47,4 +48,5 @@ await runProgram(program, new URL('../package.json', import.meta.url), [
   whoamiCommand,
   auditCommand,
   moveCommand,
+  refuseUnknownCommands,
 ]);

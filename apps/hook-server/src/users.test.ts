@@ -17,6 +17,7 @@ it('lets an admin set a user up, and that user look after a hook, a key and a pa
     code: 2,
     stderr: expect.stringContaining('--password-stdin'),
   });
+  expect((await run('users delete olive')).stderr).toContain("unknown command 'delete'");
   const savedOnWindows = Buffer.from('\ufefffirst-password\r\n', 'utf16le');
   expect((await run('users add Olive --password-stdin', savedOnWindows)).stdout).toBe(
     'Added the user olive (operator).\n',

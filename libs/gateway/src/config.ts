@@ -1,8 +1,9 @@
 import { dirname, resolve } from 'node:path';
 import { loadConfig, logLevelSchema, serverSettingsSchema } from '@wakit/server-kit';
-import { DEFAULT_RETENTION, DEFAULT_RETRY_SECONDS, hookSchema } from '@wakit/webhook-hooks';
+import { DEFAULT_RETENTION, DEFAULT_RETRY_SECONDS } from '@wakit/webhook-hooks';
 import { z } from 'zod';
 import { accountSchema, digitsAsText } from './accounts/settings.js';
+import { checkedHookSchema } from './hook-schema.js';
 import { KEY_PREFIX } from './users/token-store.js';
 import { normalName } from './users/user-store.js';
 
@@ -82,7 +83,7 @@ const mqttSchema = z.strictObject({
 export const gatewayConfigSchema = z.strictObject({
   server: serverSchema.prefault({}),
   whatsapp: listOf(accountSchema),
-  hooks: listOf(hookSchema),
+  hooks: listOf(checkedHookSchema),
   log_level: logLevelSchema,
   data_dir: z.string().trim().min(1).default('data'),
   database_url: optionalWord.refine(

@@ -31,7 +31,11 @@ export class Api {
   async password(): Promise<string> {
     const connection = this.#connection;
     if (process.stdin.isTTY) connection.password ??= await askSecret('Your password');
-    return connection.password ?? '';
+    if (connection.password !== undefined) return connection.password;
+    throw new WakitError('MISSING_OPTION', 'Your password is missing.', {
+      kind: 'usage',
+      remedy: 'Set WHATSHOOKED_PASSWORD, or run the command on a terminal to be asked.',
+    });
   }
 
   /** Parameters that are undefined are left out. */

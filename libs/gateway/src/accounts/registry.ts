@@ -91,12 +91,13 @@ export class AccountRegistry {
     this.storage.signals.send('accounts');
   }
 
-  /** Whether an account that left the config file has a login or files waiting under this id. */
+  /** Whether an account that left the config file has a login, files or sends left under its id. */
   async hasRemains(id: string): Promise<boolean> {
     const rows = await this.storage.db.query(
       `SELECT 1 WHERE EXISTS (SELECT 1 FROM account_keys WHERE account_id = ?)
-         OR EXISTS (SELECT 1 FROM media WHERE account_id = ?)`,
-      [id, id],
+         OR EXISTS (SELECT 1 FROM media WHERE account_id = ?)
+         OR EXISTS (SELECT 1 FROM outbox WHERE status = 'queued' AND account_id = ?)`,
+      [id, id, id],
     );
     return rows.length > 0;
   }

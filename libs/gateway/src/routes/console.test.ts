@@ -85,6 +85,7 @@ describe.skipIf(!hasProgram('chromium'))('in Chromium', () => {
       world;
     await visit('Hooks');
     await press('Add hook');
+    await page.getByText('Events, filters and headers').click();
     await fill({
       URL: endpoint.url.replace('//', '//me:pw@'),
       Name: MARKUP,
@@ -152,7 +153,7 @@ describe.skipIf(!hasProgram('chromium'))('in Chromium', () => {
     await page.keyboard.press('Escape');
 
     await visit('Blocked');
-    await press('Block an address');
+    await press('Add block');
     await fill({ 'Address or range': '127.0.0.1' });
     await press('Block');
     await sees('That would block your own address');

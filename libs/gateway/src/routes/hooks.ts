@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { withIsoTimes } from '@wakit/contracts';
-import { generateSecret, type Hook, hookSchema, publicHook } from '@wakit/webhook-hooks';
+import { generateSecret, type Hook, publicHook } from '@wakit/webhook-hooks';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { samplePayload } from '../events/payload.js';
 import type { Gateway } from '../gateway.js';
+import { checkedHookSchema } from '../hook-schema.js';
 import { setAuditTarget } from './audit.js';
 import {
   adminOnly,
@@ -42,7 +43,7 @@ export function hookRoutes(api: FastifyInstance, gateway: Gateway): void {
   api.post('/hooks/add', async (request) => {
     const { id, ...fields } = z.looseObject({}).parse(request.body);
     const named = { id: id || `hook_${randomBytes(4).toString('hex')}`, ...fields };
-    const input = withAllowance(request, hookSchema.parse(named));
+    const input = withAllowance(request, checkedHookSchema.parse(named));
     setAuditTarget(request, input.id);
     const owner = await chooseOwner(gateway, request, input.owner);
     await assertRoomFor(gateway, request, 'hooks');
@@ -56,7 +57,11 @@ export function hookRoutes(api: FastifyInstance, gateway: Gateway): void {
     const changes = idBody.loose().parse(request.body);
     const old = await findHook(gateway, request, changes.id);
     const retired = 'secret' in changes ? { retiring_secret: undefined } : {};
-    const input = withAllowance(request, hookSchema.parse({ ...old, ...retired, ...changes }), old);
+    const input = withAllowance(
+      request,
+      checkedHookSchema.parse({ ...old, ...retired, ...changes }),
+      old,
+    );
     const owner =
       input.owner === old.owner ? old.owner : await chooseOwner(gateway, request, input.owner);
     const hook = await hooks.save({ ...input, owner }, { replace: true });

@@ -32,7 +32,7 @@ function keyHolder(request: FastifyRequest, asked: string | undefined): string {
   }
   if (asked !== undefined || kind === 'user') return asked ?? name;
   throw new HttpError(400, 'invalid_request', 'A key belongs to a user, and none is named.', {
-    remedy: 'Say whose it is to be.',
+    remedy: 'Name one with "user", or on the command line with --user.',
   });
 }
 

@@ -64,6 +64,12 @@ onBothDatabases((newStorage) => {
     expect(String((await call('/metrics')).bytes)).toContain('wakit_deliveries{status="dead"} 1');
     for (const [path, body, status, message] of [
       ['hooks/add', { url: 'nowhere' }, 400, /^url/],
+      [
+        'hooks/update',
+        { id: 'h', events: ['*', 'whatsapp.*', '*.qr.*', 'message.recieved'] },
+        400,
+        /^events\[3\]: there is no event "message.recieved"$/,
+      ],
       ['hooks/remove', { id: 'nope' }, 404, /no hook "nope"/],
       ['accounts/add', { id: '../x' }, 400, /^id/],
       ['accounts/add', { id: 'x', type: 'cloud-api' }, 400, /^cloud_api/],

@@ -74,10 +74,11 @@ export class Logins {
       const login = await this.byKey(key, ip);
       if (login) return login;
     }
-    const login = basic && (await this.byPassword(basic.username, basic.password, ip));
+    // The session comes before Basic, which a browser may be sending for a proxy's sake.
     const secret = sessionSecret(headers);
-    if (login || !secret) return login;
-    return this.#byToken(await this.parts.tokens.use('session', secret, this.#configSecrets));
+    const session = secret && (await this.parts.tokens.use('session', secret, this.#configSecrets));
+    if (session) return this.#byToken(session);
+    return basic && this.byPassword(basic.username, basic.password, ip);
   }
 
   /** Throws a 429 after too many wrong guesses at the config's key, which may be a weak one. */
