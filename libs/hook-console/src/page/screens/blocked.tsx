@@ -21,7 +21,7 @@ export function BlockedScreen(): VNode {
   const block = ({ ip, reason, seconds }: Fields): Promise<void> =>
     post('admin/block', { ip, reason, seconds: seconds || undefined }).then(blocks.reload);
   const add = (
-    <DialogButton label="Block an address" style="primary">
+    <DialogButton label="Add block" title="Block an address" style="primary">
       <Form submit="Block" onSubmit={block} closes>
         <TextField
           label="Address or range"
@@ -41,7 +41,7 @@ export function BlockedScreen(): VNode {
     </Empty>
   );
   return (
-    <Screen title="Blocked addresses" summary="Who may not call this server" controls={add}>
+    <Screen title="Blocked" summary="Addresses that may not call this server" controls={add}>
       <div class="stack">
         {action.notice}
         <List from={blocks} empty={empty}>

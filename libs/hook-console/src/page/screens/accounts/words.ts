@@ -7,7 +7,7 @@ export const ACCOUNT_TYPES = { baileys: 'Linked device', 'cloud-api': 'Cloud API
 export const ACCOUNT_BADGES: Record<AccountStatus, Badge> = {
   stopped: ['Stopped', 'plain'],
   connecting: ['Connecting', 'warn'],
-  pairing: ['Waiting for the phone', 'warn'],
+  pairing: ['Ready to pair', 'warn'],
   paired: ['Paired', 'good'],
   connected: ['Connected', 'good'],
   reconnecting: ['Reconnecting', 'warn'],

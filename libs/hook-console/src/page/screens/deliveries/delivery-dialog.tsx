@@ -51,7 +51,7 @@ function Details({ delivery, reload }: { delivery: DeliveryInFull; reload: () =>
       )}
       {action.notice}
       {log.toReversed().map((attempt, index) => (
-        <details key={attempt.number} class="attempt" open={index === 0}>
+        <details key={attempt.number} class="fold" open={index === 0}>
           <summary>
             <strong>Attempt {attempt.number}</strong> {describeOutcome(attempt)}
             <small>{formatTime(attempt.started_at)}</small>

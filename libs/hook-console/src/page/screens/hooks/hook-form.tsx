@@ -34,6 +34,45 @@ function settingsFrom(fields: Fields, old: Hook | undefined, isAdmin: boolean): 
   };
 }
 
+function FiltersAndHeaders({ hook }: { hook?: Hook }): VNode {
+  const headerNames = Object.keys(hook?.headers ?? {}).join(', ');
+  return (
+    <details class="fold" open={hook !== undefined}>
+      <summary>Events, filters and headers</summary>
+      <div class="stack">
+        <TextField
+          label="Events"
+          name="events"
+          placeholder="message.received"
+          hint="With commas between them. A * stands for any part, as in message.*"
+          defaultValue={hook?.events?.join(', ')}
+        />
+        <div class="side-by-side">
+          <TextField
+            label="Only these accounts"
+            name="accounts"
+            placeholder="All"
+            defaultValue={hook?.accounts?.join(', ')}
+          />
+          <TextField
+            label="Only these chats"
+            name="chats"
+            placeholder="All"
+            defaultValue={hook?.chats?.join(', ')}
+          />
+        </div>
+        <TextField
+          label="Headers"
+          name="headers"
+          rows={2}
+          placeholder="Authorization: Bearer …"
+          hint={headerNames && `Leave this empty to keep ${headerNames}.`}
+        />
+      </div>
+    </details>
+  );
+}
+
 export function HookForm({
   hook,
   onSave,
@@ -42,7 +81,6 @@ export function HookForm({
   onSave: (settings: object) => Promise<void>;
 }): VNode {
   const { isAdmin } = useSession();
-  const headerNames = Object.keys(hook?.headers ?? {}).join(', ');
   return (
     <Form
       submit={hook ? 'Save' : 'Add'}
@@ -62,34 +100,7 @@ export function HookForm({
         <TextField label="Name" name="name" placeholder="Optional" defaultValue={hook?.name} />
         {!hook && <TextField label="Id" name="id" placeholder="Made up if empty" />}
       </div>
-      <TextField
-        label="Events"
-        name="events"
-        placeholder="message.received"
-        hint="With commas between them. A * stands for any part, as in message.*"
-        defaultValue={hook?.events?.join(', ')}
-      />
-      <div class="side-by-side">
-        <TextField
-          label="Only these accounts"
-          name="accounts"
-          placeholder="All"
-          defaultValue={hook?.accounts?.join(', ')}
-        />
-        <TextField
-          label="Only these chats"
-          name="chats"
-          placeholder="All"
-          defaultValue={hook?.chats?.join(', ')}
-        />
-      </div>
-      <TextField
-        label="Headers"
-        name="headers"
-        rows={2}
-        placeholder="Authorization: Bearer …"
-        hint={headerNames && `Leave this empty to keep ${headerNames}.`}
-      />
+      <FiltersAndHeaders hook={hook} />
       {isAdmin && (
         <OwnerField owner={hook?.owner} nobody="Nobody: it gets every account's events" />
       )}
