@@ -19,12 +19,15 @@ export function selectAnchor(model: Model, query: Query, key: Condition): Statem
   return selectPage(model, row, values);
 }
 
+/** A time that SQLite holds but that cannot be read is compared as NULL. */
+const mayBeNull = (term: Term): boolean => term.nullable || term.compared !== term.selected;
+
 /** The ways in which a row can come after `value` on one key. NULL is least on SQLite, greatest on PostgreSQL. */
 function beyond({ term, descending }: SortKey, value: unknown, dialect: Dialect): Sql[] {
   const nullsComeLast = descending === (dialect === 'sqlite');
   if (value === null) return nullsComeLast ? [] : [sql`${term.compared} IS NOT NULL`];
   const further = sql`${term.compared} ${sql.raw(descending ? '<' : '>')} ${value}`;
-  return term.nullable && nullsComeLast ? [further, sql`${term.compared} IS NULL`] : [further];
+  return mayBeNull(term) && nullsComeLast ? [further, sql`${term.compared} IS NULL`] : [further];
 }
 
 /**
@@ -71,4 +74,32 @@ export function selectPageAfter(
     return model.dialect === 'sqlite' ? select : sql`(${select}${order}${reach})`;
   });
   return { sql: sql`${sql.join(selects, ' UNION ALL ')}${order}${paging(query)}`, fields };
+}
+
+/**
+ * The page after the row that `key` picks, with that row looked up in the same statement. It is
+ * empty if the row is missing or has a NULL to sort by. PostgreSQL would only plan it worse.
+ */
+export function selectPageAfterRow(
+  model: Model,
+  query: Query,
+  terms: readonly Term[],
+  key: Condition,
+): Statement | undefined {
+  const keys = query.sort.map(({ term }) => term);
+  const isPlain = query.joins.length === 0 && keys.every((term) => term.definition);
+  if (model.dialect !== 'sqlite' || !isPlain) return undefined;
+
+  const notNull = (value: Sql): Condition => ({ kind: 'sql', sql: sql`${value} IS NOT NULL` });
+  const nullable = keys.filter(mayBeNull).map((term) => notNull(term.compared));
+  const row = fromWhere(model, { ...query, conditions: [key, ...nullable] });
+  const anchor = keys.map((term) => sql`(SELECT ${term.compared} ${row})`);
+  // The range of the first key's NULLs compares with nothing, so it would not be empty by itself.
+  const found = mayBeNull(keys[0]!) ? [notNull(anchor[0]!)] : [];
+  return selectPageAfter(
+    model,
+    { ...query, conditions: [...query.conditions, ...found] },
+    terms,
+    anchor,
+  );
 }

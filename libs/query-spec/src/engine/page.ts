@@ -1,5 +1,5 @@
 import type { PageMetadata, QueryOptions, QueryRow } from '@wakit/contracts';
-import { selectAnchor, selectPageAfter } from '../compile/keyset.js';
+import { selectAnchor, selectPageAfter, selectPageAfterRow } from '../compile/keyset.js';
 import { selectCount, selectPage, selectRank } from '../compile/select.js';
 import { ResultSet } from '../database/database.js';
 import { QueryError, recordNotFound } from '../errors.js';
@@ -105,18 +105,21 @@ export class Pager {
   async #fromCursor(query: Query, cursor: unknown, backward: boolean): Promise<ResultSet> {
     const { model } = this.access;
     const key = this.#keyCondition(parseCursor(cursor, model), 'cursor_error');
+    const sort = query.sort.map(({ term, descending }) => ({
+      term,
+      descending: descending !== backward,
+    }));
+    const onward = { ...query, sort };
+    const atOnce = selectPageAfterRow(model, onward, this.terms, key);
+    const rows = atOnce && (await this.session.select(atOnce));
+    if (rows?.count) return rows;
+
     const [anchor] = (await this.session.select(selectAnchor(model, query, key))).rows();
     if (!anchor) {
       throw new QueryError('cursor_error', "The cursor's row does not exist.", {
         remedy: 'Use the id of another row, or start again from the first page.',
       });
     }
-    const sort = query.sort.map(({ term, descending }) => ({
-      term,
-      descending: descending !== backward,
-    }));
-    return this.session.select(
-      selectPageAfter(model, { ...query, sort }, this.terms, Object.values(anchor)),
-    );
+    return this.session.select(selectPageAfter(model, onward, this.terms, Object.values(anchor)));
   }
 }

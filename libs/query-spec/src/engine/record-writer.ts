@@ -30,6 +30,8 @@ export interface Task {
   readonly belongs?: readonly Condition[];
   /** A missing row is passed over, rather than an error. */
   readonly optional?: boolean;
+  /** A soft delete is meant to take the row out of sight. */
+  readonly mayLeaveScope?: boolean;
   readonly options?: QueryOptions;
 }
 
@@ -97,7 +99,7 @@ export class RecordWriter {
     // A hook may turn a delete into an update, to delete softly.
     if (context.operation === 'update') {
       await this.session.services.hooks.run('before_update', context);
-      return this.#update(task, key, context);
+      return this.#update({ ...task, mayLeaveScope: true }, key, context);
     }
     const { old } = await this.#target(task, key, context);
     if (!old) return undefined;
@@ -121,7 +123,7 @@ export class RecordWriter {
     if (context.operation === 'update') {
       const old = await this.find(model, [pair]);
       if (!old || model.primaryKey.length === 0) throw recordNotFound();
-      return void (await this.#update(task, old, context));
+      return void (await this.#update({ ...task, mayLeaveScope: true }, old, context));
     }
     const { scope } = await this.#scan(task, context);
     const removed = (await this.session.select(deleteRows(model, [...scope, pair]))).rows();
@@ -155,7 +157,7 @@ export class RecordWriter {
       change = this.#record(model, 'update', old, updated ?? old);
     }
     await nested.afterRow(change?.new ?? old);
-    const stored = await this.#reread(model, old, scope);
+    const stored = await this.#reread(model, old, task.mayLeaveScope ? [] : scope);
     if (change) change.new = stored;
     return this.#finish(task, context, stored, nested.shown);
   }

@@ -63,6 +63,8 @@ export function clientRecord(
   const entries = Object.entries(record).flatMap(([key, value]): [string, unknown][] => {
     if (key === REQUEST_KEY || value === undefined) return [];
     const column = model.column(key);
+    // A hook may turn a delete into an update, which must not write the client's values.
+    if (column && operation === 'delete' && !model.primaryKey.includes(column)) return [];
     const isHidden =
       !column && model.allColumns.some(({ name }) => name.toLowerCase() === key.toLowerCase());
     if (isHidden || (column && operation === 'update' && access.isProtected(column))) {

@@ -32,6 +32,16 @@ function instantText(value: unknown): string | undefined {
   return instant === undefined ? undefined : formatInstant(instant);
 }
 
+/** Far within what serialising can do before it runs out of stack. */
+const MAX_JSON_DEPTH = 100;
+
+function nestsDeeper(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return depth === 0 || Object.values(value).some((item) => nestsDeeper(item, depth - 1));
+}
+
+const json = (value: unknown): unknown => (nestsDeeper(value, MAX_JSON_DEPTH) ? undefined : value);
+
 const CONVERTERS: Record<ColumnType, (value: unknown) => unknown> = {
   integer(value) {
     if (Number.isSafeInteger(value)) return value;
@@ -58,7 +68,7 @@ const CONVERTERS: Record<ColumnType, (value: unknown) => unknown> = {
   },
   timestamp: instantText,
   date: (value) => instantText(value)?.slice(0, 10),
-  json: (value) => value,
+  json,
   blob(value) {
     if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
     if (typeof value !== 'string' || !BASE64.test(value) || value.length % 4 === 1)
@@ -70,7 +80,7 @@ const CONVERTERS: Record<ColumnType, (value: unknown) => unknown> = {
       ?.slice(1)
       .join('-')
       .toLowerCase(),
-  unknown: (value) => (isLossy(value) ? undefined : value),
+  unknown: (value) => (isLossy(value) ? undefined : json(value)),
 };
 
 /** What a value of each type should look like, for error messages. */
@@ -82,7 +92,7 @@ export const EXPECTED: Record<ColumnType, string> = {
   boolean: 'true or false',
   timestamp: 'an ISO 8601 time',
   date: 'an ISO 8601 date',
-  json: 'JSON',
+  json: `JSON at most ${MAX_JSON_DEPTH} deep`,
   blob: 'base64',
   uuid: 'a UUID',
   unknown: 'text or a number',

@@ -133,6 +133,17 @@ export function hookCases(library: Library): void {
     expect(await library.data('read', 'tags', { id: 3 })).toEqual({ id: 3, name: 'gone' });
   });
 
+  it('lets a soft delete take the row out of sight, and write nothing that the client sent', async () => {
+    library.hook('before_scan', ({ query }) => query.where(sql`book_id IS NOT NULL`));
+    library.hook('before_delete', (context) => {
+      context.operation = 'update';
+      (context.data as QueryRow).book_id = null;
+    });
+    await library.data('delete', 'notes', { data: { id: 1, owner_id: 2 } });
+    expect(await library.ids('notes')).toEqual([2, 3, 4]);
+    expect((await library.stored('notes'))[0]).toMatchObject({ owner_id: 1, book_id: null });
+  });
+
   it("undoes a write and its hooks' own writes when an after-hook fails", async () => {
     const tags = sql.raw(inDialect('lib.tags', library.dialect));
     library.hook('before_create', ({ tx }) =>

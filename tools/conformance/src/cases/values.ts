@@ -45,6 +45,14 @@ export function valueCases(library: Library): void {
     },
   );
 
+  it('takes JSON a hundred deep and no more', async () => {
+    const create = (depth: number): Promise<string> => {
+      const attrs: unknown = JSON.parse('['.repeat(depth) + ']'.repeat(depth));
+      return library.outcome('create', 'books', { data: { title: 'Deep', attrs } });
+    };
+    expect([await create(100), await create(101)]).toEqual(['ok', '400 invalid_data']);
+  });
+
   it('keeps text and JSON as they were sent', async () => {
     const text = 'tab\t line\n "quote" \\ \u2028 😀 $1 ? é';
     const data = { title: text, attrs: { text, list: [1, null, { '': true }] } };

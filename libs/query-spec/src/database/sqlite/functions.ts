@@ -20,6 +20,10 @@ import {
   storedInstant,
 } from '../../values/timestamps.js';
 
+/** A sort converts every row, so UTC times on days that every month has skip the calendar. */
+const USUAL_TIME =
+  /^([12]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8]))[T ]((?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d)(?:\.(\d{3}))?Z?$/;
+
 function instant(text: string): Instant {
   return parseInstant(text) ?? outOfRange();
 }
@@ -63,6 +67,8 @@ export function registerFunctions(database: BetterSqlite3.Database): void {
     );
   }
   database.function('wakit_instant', options, (value, storage) => {
+    const usual = typeof value === 'string' && USUAL_TIME.exec(value);
+    if (usual) return `${usual[1]}T${usual[2]}.${usual[3] ?? '000'}000Z`;
     const read = storedInstant(value, (storage as TimestampStorage | null) ?? undefined);
     return read === undefined ? null : sortableInstant(read);
   });

@@ -76,6 +76,16 @@ describe("SQLite's loose types", () => {
     );
   });
 
+  it('loses no row by cursor to a time that it cannot read', async () => {
+    const script = `CREATE TABLE logs (id INTEGER PRIMARY KEY, at DATETIME NOT NULL);
+      INSERT INTO logs VALUES (1, '2024-01-28 10:00:00'), (2, ''), (3, '2024-01-29T10:00:00.5Z'), (4, '');`;
+    const { read } = await engineOn(await databaseWith('sqlite', script));
+    const after = async (id: number) =>
+      idsOf(await read('logs', { sort: ['-at'], cursor_forward: id }));
+    expect([await after(3), await after(2)]).toEqual([[1, 2, 4], [4]]);
+    await expect(after(9)).rejects.toMatchObject({ code: 'cursor_error' });
+  });
+
   it('refuses a decimal that it would round', async () => {
     const { run } = await engineOn(
       await databaseWith('sqlite', 'CREATE TABLE sums (total DECIMAL(30,2))'),
