@@ -93,7 +93,7 @@ function overview(chains: VerifiedChain[]): string {
     const steps = text([...new Set(chain.entries.map((entry) => entry.action))].join(', '));
     return `<tr><td>${text(chain.subject)}<div>${finalHash(chain)}</div></td><td>${steps}</td><td>${number(chain.files.length)}</td></tr>`;
   });
-  return `<h2>Final hashes</h2>
+  return `<h2>Custody hashes</h2>
 <table><thead><tr><th>Subject, and the final hash of its log</th><th>Steps</th><th>Files</th></tr></thead>
 <tbody>${rows.join('\n')}</tbody></table>
 <p>Each entry of a log holds the hash of the one before, so the final hash stands for the whole log

@@ -93,6 +93,8 @@ export async function acquireSurveyed(found: Survey, flags: AcquireFlags): Promi
   });
 }
 
+const number = (count: number): string => count.toLocaleString('en-US');
+
 export function summarise(acquired: Acquired): string {
   const {
     files = 0,
@@ -101,9 +103,9 @@ export function summarise(acquired: Acquired): string {
     match_phone_hash: matched,
   } = countsOf(acquired);
   const comparison = matched
-    ? `${matched} of ${files} match the phone's own SHA-256.`
+    ? `${number(matched)} of ${number(files)} match the phone's own SHA-256.`
     : 'None was compared with a hash from the phone.';
-  const amount = `${formatBytes(bytes)}${kept ? `; ${kept} already here` : ''}`;
+  const amount = `${formatBytes(bytes)}${kept ? `; ${number(kept)} already here` : ''}`;
   const verb = acquired.failure ? 'Acquired only' : 'Acquired';
   return `${verb} ${formatCount(files, 'file')} (${amount}) into ${acquired.folder}\n${comparison}`;
 }
