@@ -27,7 +27,7 @@ function textOf(term: Term, dialect: Dialect): Sql {
   return asText(operand, dialect);
 }
 
-export function conditionSql(condition: Condition, dialect: Dialect): Sql {
+function conditionSql(condition: Condition, dialect: Dialect): Sql {
   switch (condition.kind) {
     case 'compare': {
       const { term, operator, value } = condition;

@@ -15,7 +15,7 @@ function maskEnds(characters: string[], start: number, end: number, mask: string
   return mask.repeat(start) + characters.slice(from, to).join('') + mask.repeat(end);
 }
 
-export function maskText(text: string, rule: ColumnRule): string {
+function maskText(text: string, rule: ColumnRule): string {
   const mask = rule.mask_char || '*';
   const [start, end] = [Math.max(0, rule.mask_start ?? 0), Math.max(0, rule.mask_end ?? 0)];
   const characters = [...text];
