@@ -2,6 +2,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { findInIphoneBackup, ImportError } from '@wakit/chat-import';
 import { WakitError } from '@wakit/contracts';
+import { KEY_FILE_NAME } from '../keys/options.js';
 import { mediaFolderOf } from './flags.js';
 
 export interface Input {
@@ -24,7 +25,6 @@ export interface Discovery {
   failed: Failure[];
 }
 
-const KEY_FILE = /^(key|encrypted_backup\.key)$/i;
 /** Our own logs and unfinished files, and SQLite's journals, which are read with their database. */
 const NEVER_A_SOURCE = /(custody\.jsonl|^SHA256SUMS|%partial|-wal|-shm|-journal)$|^\.wakit-|^\._/;
 /** A phone's Backups folder has hundreds of these, each encrypted. */
@@ -95,7 +95,7 @@ async function walk(
     if (isOurs || NEVER_A_SOURCE.test(entry.name) || DECORATIONS.test(resolve(path))) continue;
     if (entry.isDirectory()) {
       await walk(path, depth + 1, archive, into);
-    } else if (KEY_FILE.test(entry.name)) {
+    } else if (KEY_FILE_NAME.test(entry.name)) {
       into.keyFiles.push(path);
     } else if ((await stat(path).catch(() => undefined))?.isFile()) {
       into.inputs.push({ path, found: true, group: resolve(folder) });

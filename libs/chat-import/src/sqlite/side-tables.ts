@@ -20,7 +20,7 @@ interface Cursor<Target> {
 export function sideTable<Target, C extends Columns>(
   side: SideTable<Target, C>,
 ): SideTable<Target> {
-  return side as SideTable<Target>;
+  return side;
 }
 
 /**

@@ -2,7 +2,7 @@ import { formatBytes } from '@wakit/contracts';
 import { isSqlite } from '../evidence.js';
 import { countSoundLeaves, PageType } from './page.js';
 import { HEADER_BYTES, PageFile } from './page-file.js';
-import { readSchema } from './schema.js';
+import { countIndexed, readSchema } from './schema.js';
 import { Trees } from './trees.js';
 
 export interface Health {
@@ -62,19 +62,21 @@ export function checkPages(path: string): Health {
       };
     }
     const tables = entries.filter(({ kind }) => kind === 'table');
-    const hurt = tables.filter(({ root }) => trees.walkTable(root).any).map(({ name }) => name);
+    const indexed = countIndexed(trees, entries);
+    const hurt = tables.flatMap(({ name, root }) => {
+      let rows = 0;
+      const { any } = trees.walkTable(root, () => rows++);
+      return any || rows < (indexed.rows.get(name) ?? 0) ? name : [];
+    });
     const more = hurt.length > TABLES_SHOWN ? ` and ${hurt.length - TABLES_SHOWN} more tables` : '';
     const damage = cut ?? `not all of ${hurt.slice(0, TABLES_SHOWN).join(', ')}${more} can be read`;
-    const hasSoundIndexes = entries.every(
-      ({ kind, root }) => kind === 'table' || trees.isSoundIndex(root),
-    );
     // A pointer that is lost without a trace shows only in the page that it led to.
     const hasStrays =
       hurt.length === 0 && file.hasWholeFreeList() && !trees.strayLeaves().next().done;
     const strays = hasStrays ? 'some of its rows have come loose from their table' : undefined;
     return {
       damage: hurt.length > 0 ? damage : strays,
-      needsRebuilding: hurt.length > 0 || hasStrays || cut !== undefined || !hasSoundIndexes,
+      needsRebuilding: hurt.length > 0 || hasStrays || cut !== undefined || !indexed.areWhole,
       tables: tables.map(({ name }) => name),
     };
   });

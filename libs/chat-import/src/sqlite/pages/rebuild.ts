@@ -1,9 +1,9 @@
 import { formatCount } from '@wakit/contracts';
 import Database from 'better-sqlite3';
 import { describeCut, withPages } from './check.js';
-import type { Cell } from './page.js';
+import { type Cell, PageType, readPage } from './page.js';
 import { decodeRecord, type Value } from './record.js';
-import { readSchema } from './schema.js';
+import { countIndexed, readSchema } from './schema.js';
 import { readShapes, TableCopy } from './table-copy.js';
 import { countLosses, isWithin, type Losses, type Span, Trees } from './trees.js';
 
@@ -12,6 +12,7 @@ interface Table {
   losses: Losses;
   /** Rows on sound pages below an unreadable one. */
   adopted: number;
+  isOnePage: boolean;
 }
 
 const TABLES_SHOWN = 20;
@@ -53,11 +54,15 @@ function adoptStrays(trees: Trees, tables: Table[], knowsAllTables: boolean): nu
     );
     const likely = homesFor(lacking, leaf.cells, rows, knowsAllTables);
     const mayBeAnywhere = likely.length === 0 && noneIsFree && knowsAllTables;
-    const [home, rival] = mayBeAnywhere ? homesFor(tables, leaf.cells, rows, false) : likely;
+    const [home, rival] = mayBeAnywhere ? homesFor(tables, leaf.cells, rows, true) : likely;
     if (!home || rival) {
       homeless += rows.length;
       continue;
     }
+    // A table of one page has no others, so that page was written over its root, perhaps from elsewhere.
+    const hasForeignRoot =
+      home.isOnePage && home.adopted === 0 && !rows.some((row) => home.copy.widths.has(row.length));
+    if (hasForeignRoot) homeless += home.copy.clear();
     countLosses(leaf, home.losses);
     for (const [place, { rowid }] of leaf.cells.entries()) {
       if (home.copy.add(rowid, rows[place] ?? [])) home.adopted++;
@@ -107,7 +112,13 @@ function copyTables(trees: Trees, db: Database.Database): string[] {
     const isTaken = tables.some(({ copy }) => copy.name.toLowerCase() === name.toLowerCase());
     const copy = shape && !isInternal && !isTaken ? new TableCopy(db, name, shape) : undefined;
     const losses = trees.walkTable(root, (cell) => copy?.add(cell.rowid, decode(trees, cell)));
-    if (copy) tables.push({ copy, losses, adopted: 0 });
+    if (copy)
+      tables.push({
+        copy,
+        losses,
+        adopted: 0,
+        isOnePage: readPage(trees.file, root)?.type === PageType.tableLeaf,
+      });
     else if (!isInternal) shapeless.push(name);
   }
   const homeless = adoptStrays(trees, tables, !schema.losses.any);
@@ -116,10 +127,18 @@ function copyTables(trees: Trees, db: Database.Database): string[] {
   const hurt = tables
     .filter(({ losses, adopted }) => losses.any || adopted > 0)
     .sort((one, other) => other.copy.rows - one.copy.rows);
+  const indexed = countIndexed(trees, schema.entries).rows;
+  const shortfalls = tables.flatMap(({ copy: { name, rows }, losses }) => {
+    const missing = losses.any ? 0 : (indexed.get(name) ?? 0) - rows;
+    return missing > 0
+      ? `Table ${name} lacks ${formatCount(missing, 'row')} that its index lists.`
+      : [];
+  });
   const others = hurt.slice(TABLES_SHOWN).map(({ copy }) => copy.name);
   return [
     schema.losses.any && 'Its list of tables is damaged, so whole tables may be missing.',
     ...hurt.slice(0, TABLES_SHOWN).map(describeTable),
+    ...shortfalls,
     others.length > 0 && `Also damaged: ${others.join(', ')}.`,
     shapeless.length > 0 && `Lost with their definitions: ${shapeless.join(', ')}.`,
     homeless > 0 && `Left out, since their table cannot be told: ${formatCount(homeless, 'row')}.`,

@@ -139,6 +139,26 @@ describe('a damaged database', () => {
     expect((await salvage(overwritten)).rows).toEqual(allRows);
   });
 
+  it("takes no other table's rows for messages", async () => {
+    const [damaged, foreign] = [Buffer.from(bytes), find('leaf', 'chat')[0]!.pageno];
+    bytes.copy(
+      damaged,
+      startOf(find('internal')[0]!.pageno),
+      startOf(foreign),
+      startOf(foreign + 1),
+    );
+    const { messages } = await salvage(damaged);
+    expect(messages.map(({ key_id }) => key_id)).toEqual(allRows.map((row) => `K${row}`));
+  });
+
+  it('is noticed by its index where a leaf is sound but out of date', async () => {
+    const path = saved('a.db', bytes);
+    new Database(path).exec('DELETE FROM message WHERE _id = 2').close();
+    const [damaged, start] = [Buffer.from(bytes), startOf(leaves[0]!.pageno)];
+    readFileSync(path).copy(damaged, start, start, start + PAGE);
+    expect((await salvage(damaged)).notes).toBe('Table message lacks 1 row that its index lists.');
+  });
+
   it('ends although a page points back at the root', async () => {
     const [root, inner] = find('internal');
     const damaged = Buffer.from(bytes);

@@ -7,6 +7,8 @@ export interface SchemaEntry {
   /** A table without row ids is stored as an index, and WhatsApp keeps nothing in one. */
   kind: 'table' | 'index';
   name: string;
+  /** The table that it is, or is an index of. */
+  table: string;
   root: number;
   sql: string;
 }
@@ -25,12 +27,12 @@ export function readSchema(trees: Trees): Schema {
   const decode = (cell: Cell): unknown[] =>
     decodeRecord(cell.payload(), cell.size, trees.file.encoding);
   const add = (cell: Cell): void => {
-    const [type, name, , root, text] = decode(cell);
+    const [type, name, table, root, text] = decode(cell);
     if (typeof name !== 'string' || typeof root !== 'bigint' || root < 2n || entries.has(name))
       return;
     const sql = typeof text === 'string' ? text : '';
     const kind = type === 'table' && !/\bWITHOUT\s+ROWID\b[^)]*$/i.test(sql) ? 'table' : 'index';
-    entries.set(name, { kind, name, root: Number(root), sql });
+    entries.set(name, { kind, name, table: String(table), root: Number(root), sql });
   };
   const losses = trees.walkTable(1, add);
   for (const stray of losses.gaps.length > 0 ? trees.strayLeaves() : []) {
@@ -40,4 +42,19 @@ export function readSchema(trees: Trees): Schema {
     stray.leaf.cells.forEach(add);
   }
   return { entries: [...entries.values()], losses };
+}
+
+/** The most rows that any whole index lists for each table, and whether all indexes are whole. */
+export function countIndexed(
+  trees: Trees,
+  entries: SchemaEntry[],
+): { rows: Map<string, number>; areWhole: boolean } {
+  const rows = new Map<string, number>();
+  let areWhole = true;
+  for (const { table, root } of entries.filter(({ kind }) => kind === 'index')) {
+    const count = trees.countIndex(root);
+    if (Number.isNaN(count)) areWhole = false;
+    else rows.set(table, Math.max(rows.get(table) ?? 0, count));
+  }
+  return { rows, areWhole };
 }

@@ -135,6 +135,13 @@ export class TableCopy {
     return changes > 0;
   }
 
+  /** Returns how many rows it had. */
+  clear(): number {
+    this.rows = 0;
+    this.widths.clear();
+    return this.db.prepare(`DELETE FROM ${quoted(this.name)}`).run().changes;
+  }
+
   addIndexes(): void {
     for (const [place, keys] of this.shape.indexes.entries()) {
       const index = quoted(`rebuilt ${place} of ${this.name}`);

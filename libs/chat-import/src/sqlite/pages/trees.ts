@@ -56,15 +56,16 @@ export class Trees {
     return losses;
   }
 
-  /** Whether all of an index's pages are there. */
-  isSoundIndex(number: number, depth = 0): boolean {
+  /** How many entries an index has. NaN if any of its pages is not there. */
+  countIndex(number: number, depth = 0): number {
     const page = this.#unvisited(number, depth);
-    if (page?.type !== PageType.indexLeaf && page?.type !== PageType.indexInterior) return false;
+    if (page?.type !== PageType.indexLeaf && page?.type !== PageType.indexInterior) return NaN;
     this.#visited[number] = 1;
-    if (page.bytes.length < this.file.usableSize) return false;
-    return (
-      !isInterior(page) ||
-      childrenOf(page).every((child) => this.isSoundIndex(child.page, depth + 1))
+    if (page.bytes.length < this.file.usableSize) return NaN;
+    const children = isInterior(page) ? childrenOf(page) : [];
+    return children.reduce(
+      (sum, child) => sum + this.countIndex(child.page, depth + 1),
+      page.cells.length,
     );
   }
 
