@@ -136,7 +136,10 @@ export class Media {
        VALUES (?, '', ?, '', 'uploading', ?)`,
       [file, file, Date.now()],
     );
-    return this.write(file, bytes);
+    return this.write(file, bytes).catch(async (error: unknown) => {
+      await this.#removeWhere('file = ?', [file]);
+      throw error;
+    });
   }
 
   async attach(upload: Upload, accountId: string, name: string, mimeType: string): Promise<void> {
