@@ -99,9 +99,12 @@ onBothDatabases((newStorage) => {
 
   it('tells subscribers of each change, and of rows that leave their filter', async () => {
     const respond = (_call, response) => response.writeHead(500).end();
-    const { call, cloud, receive, url, endpoint } = await runWithCloud(newStorage, { respond });
+    const { call, cloud, receive, url, endpoint, gateway } = await runWithCloud(newStorage, {
+      respond,
+    });
     await receive(cloud.text(ALICE, 'before'));
     await expect.poll(async () => (await call('/api/deliveries?status=dead')).json).toHaveLength(1);
+    await gateway.storage.db.query('UPDATE deliveries SET updated_at = updated_at - 60000');
     const { subscribe, heard } = await connect(url);
     await subscribe('deliveries', where('status', 'eq', 'dead'));
     await subscribe('events', { columns: ['payload'], ...where('type', 'eq', 'message.received') });

@@ -74,7 +74,9 @@ const progressOf = (row: Partial<Progress> | undefined): string =>
 
 /** What a delivery most likely was before, where that was not seen. */
 function likelyEarlier({ id, status, attempts }: Progress, failures: number): Progress {
-  if (status === 'retrying' && failures === 0) return { id, status: 'dead', attempts };
+  // A replay counts the failures afresh, and its first attempt may be over before anyone looks.
+  const sinceReplay = failures + (status === 'delivered' ? 1 : 0);
+  if (sinceReplay <= 1 && attempts > sinceReplay) return { id, status: 'dead', attempts };
   return { id, status: attempts > 1 ? 'retrying' : 'pending', attempts: Math.max(attempts - 1, 0) };
 }
 
