@@ -105,7 +105,7 @@ it.skipIf(!hasPostgres())(
     const holder = await findHolder(server.url, daemons);
     const others = daemons.filter((daemon) => daemon !== holder);
 
-    const live = numbered(Number(process.env.WAKIT_TEST_LIVE_MESSAGES ?? 5000), 'live');
+    const live = numbered(5000, 'live');
     const people = numbered(10, '').map((_, n) => sim.contact(`2783000000${n}`, `Person ${n}`));
     const sending = (async () => {
       for (const [n, text] of live.entries()) {

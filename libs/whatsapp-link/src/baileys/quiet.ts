@@ -20,15 +20,16 @@ const filters = new WeakSet<object>();
 /** libsignal takes no logger, so its lines are dropped at the console. All others pass. */
 export function silenceLibsignal(): void {
   for (const level of ['info', 'warn', 'error'] as const) {
-    if (filters.has(console[level])) continue;
+    if (filters.has(Reflect.get(console, level))) continue;
     const print = console[level].bind(console);
-    console[level] = (...args: unknown[]) => {
+    const filter = (...args: unknown[]): void => {
       const [first] = args;
       if (typeof first === 'string' && LIBSIGNAL_LINES.some((line) => first.startsWith(line)))
         return;
       print(...args);
     };
-    filters.add(console[level]);
+    filters.add(filter);
+    console[level] = filter;
   }
 }
 
