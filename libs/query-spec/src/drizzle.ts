@@ -3,7 +3,6 @@ import {
   createTableRelationsHelpers,
   extractTablesRelationalConfig,
   getTableColumns,
-  getTableName,
   is,
   Many,
   normalizeRelation,
@@ -32,12 +31,7 @@ type TableConfig = ReturnType<typeof postgresConfig> | ReturnType<typeof sqliteC
 const CASINGS = { snake_case: toSnakeCase, camelCase: toCamelCase };
 
 function configOf(table: Table): TableConfig {
-  if (is(table, PgTable)) return postgresConfig(table);
-  if (is(table, SQLiteTable)) return sqliteConfig(table);
-  throw misconfigured(
-    `${getTableName(table)} is for another database.`,
-    'Use sqliteTable or pgTable.',
-  );
+  return is(table, PgTable) ? postgresConfig(table) : sqliteConfig(table as SQLiteTable);
 }
 
 /** On SQLite, the column's mode says more than its SQL type does. */

@@ -62,7 +62,7 @@ export function registerFunctions(database: BetterSqlite3.Database): void {
   const options = { deterministic: true, varargs: true };
   for (const [name, strict] of Object.entries(STRICT_FUNCTIONS)) {
     const call = strict as (...values: unknown[]) => unknown;
-    database.function(name, options, (...values) =>
+    database.function(name, options, (...values: unknown[]) =>
       values.includes(null) ? null : call(...values),
     );
   }
