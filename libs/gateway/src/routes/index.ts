@@ -16,7 +16,7 @@ import { sendRoutes } from './send.js';
 import { sessionRoutes } from './sessions.js';
 import { userRoutes } from './users.js';
 
-const API_ROUTES = [
+const API_ROUTES: ((api: FastifyInstance, gateway: Gateway) => void | Promise<void>)[] = [
   hookRoutes,
   accountRoutes,
   deliveryRoutes,

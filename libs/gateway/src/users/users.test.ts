@@ -318,3 +318,24 @@ it('names what is wrong with a request about users, and what an operator may not
   }
   expect((await as('olive')('/api/hooks')).json).toMatchObject([{ id: 'one', owner: 'olive' }]);
 });
+
+it("sends the reply of a user's hook only from their own accounts, and fetches no file for it", async () => {
+  const { give, receive, as, cloud, endpoint } = await runWithUsers(newSqlite, { hooks: [] });
+  await give('olive', 'hers');
+  const replies = {
+    foreign: { account_id: 'biz', text: 'no' },
+    file: { type: 'image', url: `${endpoint.url}/picture.png` },
+    own: { text: 'yes' },
+  };
+  endpoint.respond = ({ json }) => ({ send_message: true, ...replies[json.text] });
+  for (const text of Object.keys(replies)) await receive('hers', text);
+  const errors = async () =>
+    (await as('olive')('/api/deliveries?status=delivered')).json.map(
+      ({ last_error }) => last_error,
+    );
+  await expect
+    .poll(errors)
+    .toEqual([null, expect.stringContaining('file'), expect.stringContaining('no account "biz"')]);
+  await expect.poll(() => cloud.sent).toMatchObject([{ text: { body: 'yes' } }]);
+  expect(endpoint.calls.map(({ path }) => path)).toEqual(['/hers', '/hers', '/hers']);
+});

@@ -22,7 +22,9 @@ interface TextFieldProps {
 export function TextField({ label, hint, rows, type = 'text', ...rest }: TextFieldProps): VNode {
   const id = useId();
   const described = hint && `${id}-hint`;
-  const shared = { id, autocomplete: 'off', 'aria-describedby': described, ...rest } as const;
+  const shared = { id, autocomplete: 'off', 'aria-describedby': described, ...rest };
+  // Preact types an input by one literal type at a time, and takes no union of them.
+  const inputType = type as 'text';
   return (
     <div class="field">
       <span>
@@ -31,7 +33,7 @@ export function TextField({ label, hint, rows, type = 'text', ...rest }: TextFie
       {rows ? (
         <textarea {...shared} rows={rows} dir="auto" />
       ) : (
-        <input {...shared} type={type as 'text'} autocapitalize="off" spellcheck={false} />
+        <input {...shared} type={inputType} autocapitalize="off" spellcheck={false} />
       )}
       {hint && <small id={described}>{hint}</small>}
     </div>
