@@ -45,7 +45,7 @@ export class Table<Row = QueryRow> {
   constructor(transport: Transport, entity: string, options: TableOptions<Row> = {}) {
     this.#transport = transport;
     this.address = { schema: options.schema, entity };
-    this.#primaryKey = options.primaryKey && ([options.primaryKey].flat() as string[]);
+    this.#primaryKey = options.primaryKey && [options.primaryKey].flat();
   }
 
   async list<const Q extends Query<Row> = object>(

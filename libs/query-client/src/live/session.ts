@@ -26,7 +26,7 @@ interface Pending {
   /** Until it has been sent. */
   text?: string;
   succeed(response: RealtimeResponse): void;
-  fail(error: unknown): void;
+  fail(error: Error): void;
 }
 
 /** With the code that the failure has over HTTP, so that callers need know only one set. */
@@ -91,10 +91,10 @@ export class Session {
         },
         fail(error) {
           finish();
-          reject(error as Error);
+          reject(error);
         },
       };
-      const abort = (): void => pending.fail(signal?.reason);
+      const abort = (): void => pending.fail(signal?.reason as Error);
       const timer = setTimeout(() => {
         const problem = `No answer came in ${this.#timeoutMs} ms.`;
         const remedy = 'Check the server. A write may still have been applied.';
