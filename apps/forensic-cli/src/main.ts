@@ -19,12 +19,7 @@ import { registerVerify } from './commands/verify.js';
 import { registerView } from './commands/view.js';
 import { registerGuidedFlow } from './guided/register.js';
 
-const program = new Command('wakit-forensic').description(
-  'Turn WhatsApp backups into a verified, searchable archive.',
-);
-
-sweepScratchFolders();
-await runProgram(program, new URL('../package.json', import.meta.url), [
+const COMMANDS = [
   registerDevices,
   registerAcquire,
   registerImport,
@@ -42,4 +37,13 @@ await runProgram(program, new URL('../package.json', import.meta.url), [
   registerVerify,
   registerReport,
   registerGuidedFlow,
-]);
+];
+
+/** `manifest` is this package's package.json. */
+export function main(manifest: URL): Promise<void> {
+  const program = new Command('wakit-forensic').description(
+    'Turn WhatsApp backups into a verified, searchable archive.',
+  );
+  sweepScratchFolders();
+  return runProgram(program, manifest, COMMANDS);
+}

@@ -26,6 +26,10 @@ export class WakitError<Code extends string = string> extends Error {
   }
 }
 
+// A program can hold two copies of this library, and `instanceof` knows only its own.
+const BRAND = Symbol.for('wakit.error');
+Object.defineProperty(WakitError.prototype, BRAND, { value: true });
+
 export const EXIT_CODES: Readonly<Record<ErrorKind, number>> = {
   unexpected: 1,
   usage: 2,
@@ -74,7 +78,7 @@ export function errorMessage(error: unknown): string {
 
 /** Gives anything thrown a cause and, for the common system errors, a remedy. */
 export function toWakitError(error: unknown): WakitError {
-  if (error instanceof WakitError) return error as WakitError;
+  if (error instanceof Error && BRAND in error) return error as Error as WakitError;
   const code = errorCode(error) ?? 'UNEXPECTED';
   const known = Object.hasOwn(SYSTEM_ERRORS, code) ? SYSTEM_ERRORS[code] : undefined;
   if (!known) return new WakitError(code, errorMessage(error), { cause: error });
