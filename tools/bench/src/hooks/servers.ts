@@ -25,7 +25,9 @@ export class Server {
       env: { ...process.env, WAKIT_WHATSAPP_ENDPOINT: 'off', ...env },
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
-    process.once('exit', () => this.#child.kill('SIGKILL'));
+    const kill = (): boolean => this.#child.kill('SIGKILL');
+    process.once('exit', kill);
+    this.#child.once('exit', () => process.off('exit', kill));
   }
 
   /** The real `wakit-hooks serve`. Without a simulator's `env` it opens no socket to WhatsApp. */
