@@ -62,7 +62,7 @@ export default tseslint.config(
       '@nx/enforce-module-boundaries': [
         'error',
         // Commands load their libraries on demand, to start quickly.
-        { depConstraints, checkDynamicDependenciesExceptions: ['@wakit/.*'] },
+        { depConstraints, checkDynamicDependenciesExceptions: ['@wakit/.*'], allow: ['#socket'] },
       ],
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/consistent-type-imports': ['error', { disallowTypeAnnotations: false }],

@@ -25,7 +25,7 @@ function addOn<const C extends Columns>(
   apply: (message: SourceMessage, row: Row<C> & Row<typeof ADD_ON_COLUMNS>) => void,
 ): Side {
   const through = { table: 'message_add_on', on: 'message_add_on_row_id', columns: ADD_ON_COLUMNS };
-  return { table, columns, through, key: 'parent_message_row_id', apply } as Side;
+  return { table, columns, through, key: 'parent_message_row_id', apply };
 }
 
 function contentTables(addresses: Addresses): Side[] {
@@ -265,7 +265,7 @@ const callTable: Side = {
       duration: positive(row.duration),
     };
   },
-} as Side;
+};
 
 /** Every table that adds to a row of `message`. Later ones may build on earlier ones. */
 export function modernSideTables(addresses: Addresses): Side[] {
