@@ -85,7 +85,9 @@ function versionsOf(
   updates: Stated<SourceUpdate>[],
   wroteIt: (party: Party) => boolean,
 ): Version[] {
-  const versions = observations.map(({ source, value }): Version => {
+  // Exported text is matched by its words, so it adds no version to those of a message with a key.
+  const exact = observations.filter(({ source }) => source.format !== 'chat-text');
+  const versions = (exact.length > 0 ? exact : observations).map(({ source, value }): Version => {
     const { edited, deleted } = parseDetails(value.details);
     return { source, text: value.text, edited, deleted };
   });
@@ -125,7 +127,7 @@ function followText(versions: Version[]): { text: string | null; changes: Messag
         changes.push({ kind: 'deleted', ...between, earlier_text: text });
       text = version.text ?? (version.deleted.scope === 'me' ? text : null);
     } else if (version.text !== null) {
-      // Exported text is matched by its words, so it can differ only in spacing.
+      // Two exports of one message can differ only in spacing and in how they name people.
       const differs =
         text !== null && text !== version.text && previous?.source.format !== 'chat-text';
       if (between && differs) changes.push({ kind: 'edited', ...between, earlier_text: text });

@@ -5,6 +5,7 @@ import {
   archiveOf,
   backup,
   BOB,
+  contentOf,
   exported,
   GROUP,
   LIVE,
@@ -63,6 +64,33 @@ describe('backups that overlap', () => {
   it('call nothing absent from a source that is not complete', async () => {
     const salvaged = backup('salvaged', 2, [message('A', 'kept')], { complete: false });
     expect([...(await archiveOf(older, salvaged)).changedMessages()]).toEqual([]);
+  });
+
+  it.each([
+    ['one', 'two'],
+    ['two', 'one'],
+  ])('are put in order when no newer message shows it (%s, %s)', async (first, second) => {
+    const [a, b, c] = ['A', 'B', 'C'].map((key, at) => message(key, key, at, { row: at + 1 }));
+    const whole = source(first, [a, b, c]);
+    const thinned = await archiveOf(whole, source(second, [a, c]));
+    expect(textsOf(thinned.changedMessages())).toEqual(['B']);
+    // C has the time of a wrong clock.
+    const grown = await archiveOf(whole, source(second, [a, b, c, message('D', 'D', 1)]));
+    expect(textsOf(grown.changedMessages())).toEqual([]);
+  });
+
+  it('keep apart a LID and a number that only share a key', async () => {
+    const by = (sender, text, minute) => message('K', text, minute, { chat: GROUP, sender });
+    const both = [by(ANN_LID, 'yes', 0), by(BOB, 'yes', 1)];
+    const unmapped = backup('unmapped', 1, both);
+    const mapped = backup('mapped', 2, [{ kind: 'alias', lid: ANN_LID, jid: ANN }, ...both]);
+    const content = contentOf(await archiveOf(unmapped, mapped));
+    expect(content.messages).toMatchObject([{ sender: ANN }, { sender: BOB }]);
+    expect(contentOf(await archiveOf(mapped, unmapped))).toEqual(content);
+
+    const anns = backup('one', 1, [by(ANN_LID, 'yes', 0)]);
+    const archive = await archiveOf(anns, backup('two', 2, [by(BOB, 'no', 1)]));
+    expect(textsOf(archive.messages())).toEqual(['yes', 'no']);
   });
 
   it('hold a call once', async () => {
@@ -131,6 +159,26 @@ describe('two owners', () => {
     expect((await archiveOf(of('01'), of('02'))).accounts()).toHaveLength(2);
   });
 
+  const sentOn = (name, days) =>
+    source(
+      name,
+      days.map((day) => message(`${name}${day}`, 'hi', day * 1440, { from_me: true })),
+    );
+
+  it('are told apart by different histories of the same days', async () => {
+    const archive = await archiveOf(sentOn('one', [1, 2, 3]), sentOn('two', [1, 2, 3, 4]));
+    expect(archive.accounts()).toHaveLength(2);
+    expect([...archive.changedMessages()]).toEqual([]);
+  });
+
+  it('are taken for one if nothing shows otherwise, and the report says so', async () => {
+    const archive = await archiveOf(sentOn('old phone', [1, 2, 3]));
+    const { account, notes } = await archive.importSource(sentOn('new phone', [3, 4, 5]));
+    expect([account, notes]).toEqual(['default', [expect.stringContaining('same owner')]]);
+    const later = source('later', sentOn('new phone', [4, 5, 6]).records());
+    expect((await archive.importSource(later)).notes).toEqual([]);
+  });
+
   it('are never guessed between', async () => {
     const archive = await archiveOf(anns, bobs);
     const unclear = backup('unclear', 3, [message('Z', 'hello')]);
@@ -177,6 +225,57 @@ describe('exported text', () => {
     ]);
     expect(archive.stats().chats).toBe(1);
     expect(archive.search('ok')).toHaveLength(3);
+  });
+
+  it('is matched where it words a message differently', async () => {
+    const archive = await archiveOf(
+      backup('phone', 1, [
+        { kind: 'contact', jid: ANN, name: 'Ann' },
+        message('A', 'hello'),
+        message('B', 'ask @15550002 first', 1),
+        message('C', null, 2, { type: 'call' }),
+      ]),
+      exported('export', [
+        [0, 'Ann', 'hello'],
+        [1, 'Ann', 'ask @\u2068Bob\u2069 first'],
+        [2, 'Ann', 'null'],
+      ]),
+    );
+    expect(textsOf(archive.messages())).toEqual(['hello', 'ask @15550002 first', null]);
+  });
+
+  it('leaves the history of an edit to the backups', async () => {
+    const edited = (day, text) =>
+      backup(text, day, [message('A', text, 0, { details: { edited: { timestamp: T0 + day } } })]);
+    const line = message(null, 'third', 0, { details: { edited: {} } });
+    const archive = await archiveOf(
+      backup('first', 1, [message('A', 'first')]),
+      edited(2, 'second'),
+      edited(3, 'third'),
+      source('export', [line], { format: 'chat-text', complete: false }),
+    );
+    expect([...archive.messages()]).toMatchObject([
+      {
+        sources: [1, 2, 3, 4],
+        changes: [
+          { earlier_text: 'first', from_source: 1, to_source: 2 },
+          { earlier_text: 'second', from_source: 2, to_source: 3 },
+        ],
+      },
+    ]);
+  });
+
+  it('names a chat and a sender that have no other name', async () => {
+    const said = ['one', 'two', 'three'];
+    const messages = said.map((words, minute) => message(words, words, minute));
+    const lines = said.map((words, minute) => [minute, 'Ann', words]);
+    const archive = await archiveOf(exported('export', lines), backup('phone', 1, messages));
+    expect(archive.chats()).toMatchObject([{ jid: ANN, name: 'Ann' }]);
+    expect(textsOf(archive.messages({ chat: 'Ann', sender: 'Ann' }))).toEqual(said);
+
+    const names = [{ kind: 'contact', jid: ANN, name: 'Ann Lee' }];
+    await archive.importSource(source('contacts', names, { format: 'vcard', complete: false }));
+    expect(archive.chats()).toMatchObject([{ name: 'Ann Lee' }]);
   });
 
   it('is matched with a second export of the same chat', async () => {

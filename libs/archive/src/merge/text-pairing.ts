@@ -9,6 +9,8 @@ export interface Pairable {
   /** The sender's name in exported text. */
   label: string | null;
   type: MessageType;
+  /** An export writes nothing, or `null`, for a call, view-once media and much else. */
+  blank: boolean;
   /** Its text now, then any earlier ones. */
   texts: string[];
   sources: number[];
@@ -27,9 +29,13 @@ const FILE_TYPES = new Set<MessageType>([
 ]);
 const LOCATION_TYPES = new Set<MessageType>(['location', 'live_location']);
 
-/** An export adds direction marks and may change line ends and spacing. */
+/** A database has the number, and an export may have the name, between isolates. */
+const MENTION = /@(\d{5,}|\u2068[^\u2069]{0,100}\u2069)/g;
+
+/** An export adds direction marks and may change line ends, spacing and mentions. */
 export function comparableText(text: string): string {
   return text
+    .replace(MENTION, '@')
     .replace(/[\u200e\u200f\u202a-\u202e\u2066-\u2069]/g, '')
     .replace(/\s+/g, ' ')
     .trim()
@@ -50,6 +56,7 @@ function isSameMessage(loose: Pairable, other: Pairable): boolean {
   if (loose.fromMe !== null && other.fromMe !== null && loose.fromMe !== other.fromMe) return false;
   if (loose.label !== null && other.label !== null && !other.keyed && loose.label !== other.label)
     return false;
+  if (loose.blank && other.keyed && other.type !== 'text' && other.texts.length === 0) return true;
   const [text] = loose.texts;
   // An omitted file loses its caption too.
   if (text === undefined) return loose.type !== 'text' && haveLikeTypes(loose, other);

@@ -53,13 +53,14 @@ export function findChats(sql: Sql, directory: Directory, wanted: string | numbe
 function senderCondition(sql: Sql, directory: Directory, wanted: string): Condition {
   const sent = "m.from_me AND m.type <> 'system'";
   if (/^(me|you)$/i.test(wanted)) return { sql: sent, values: {} };
+  const hasExports = sql.row("SELECT 1 FROM sources WHERE format = 'chat-text'");
   const people = sql.rows<{ jid: Jid | null; name: string; kind: string }>(`
     SELECT jid, name, 'jid' AS kind FROM contacts WHERE name IS NOT NULL
     UNION SELECT jid, push_name, 'jid' FROM contacts WHERE push_name IS NOT NULL
     UNION SELECT jid, name, 'jid' FROM chats WHERE kind IN ('person', 'lid')
     UNION SELECT NULL, owner_name, 'owner' FROM accounts WHERE owner_name IS NOT NULL
     UNION SELECT NULL, details ->> 'sender_label', 'label' FROM messages
-      WHERE key_id IS NULL AND details ->> 'sender_label' IS NOT NULL`);
+      WHERE ${hasExports ? "details ->> 'sender_label' IS NOT NULL" : '0'}`);
   const addresses = addressesFor(sql, wanted).filter((jid) => jid.includes('@'));
   const matches = wanted.includes('@') ? [] : named(people, ({ name }) => name, wanted);
   if (addresses.length + matches.length === 0) {
@@ -73,7 +74,7 @@ function senderCondition(sql: Sql, directory: Directory, wanted: string): Condit
     matches.some(({ kind }) => kind === 'owner') || addresses.some((jid) => owners.includes(jid));
   return {
     sql: `(m.sender IN (SELECT value FROM json_each(@senders)) OR (${isOwner ? sent : '0'})
-      OR (m.key_id IS NULL AND m.details ->> 'sender_label' IN (SELECT value FROM json_each(@labels))))`,
+      OR (@labels <> '[]' AND m.details ->> 'sender_label' IN (SELECT value FROM json_each(@labels))))`,
     values: {
       senders: JSON.stringify([...addresses, ...matches.flatMap(({ jid }) => jid ?? [])]),
       labels: JSON.stringify(

@@ -1,6 +1,7 @@
-import { type Instant, type Jid, phoneNumberOf } from '@wakit/contracts';
+import { type Instant, type Jid, jidLabel, phoneNumberOf } from '@wakit/contracts';
 import type { Sql } from '../file/sql.js';
 import { haveSameWords } from '../search/words.js';
+import { settleNames } from './names.js';
 import type { Workspace } from './workspace.js';
 
 // An export names its chat only by a title. Which chat it belongs to is decided afresh at each
@@ -109,6 +110,21 @@ function rehouse({ sql, chats, messages }: Workspace, origin: number, home: numb
   }
 }
 
+/** A chat that is named after an export must not thereby count as that export's namesake. */
+function takeBackTitles(workspace: Workspace): void {
+  const { sql, chats } = workspace;
+  const query = `
+    SELECT jid FROM chats WHERE account_id = @account AND kind <> 'export'
+    AND name IN (SELECT name FROM chats WHERE account_id = @account AND kind = 'export')`;
+  for (const jid of sql.column<Jid>(query, { account: chats.accountId })) chats.renamed.add(jid);
+  settleNames(workspace);
+}
+
+/** A backup seldom has names, so an export's title may be the only one. */
+function lendTitle(sql: Sql, { name }: Export, home: Chat): void {
+  sql.run('UPDATE chats SET name = ? WHERE id = ? AND name = ?', name, home.id, jidLabel(home.jid));
+}
+
 /**
  * Moves exported text into the chat that it is an export of, where that is beyond doubt.
  * Returns the chats that hold exported text, and a note for each likely pair that was left apart.
@@ -118,10 +134,11 @@ export function placeExports(workspace: Workspace): { homes: number[]; notes: st
   const result = { homes: [] as number[], notes: [] as string[] };
   if (sql.tuples(TITLES, chats.accountId).length === 0) return result;
 
+  takeBackTitles(workspace);
   listExportedLines(sql, chats.accountId);
   const exports = sql.rows<Export>(
     `SELECT c.id, c.name, count(*) AS lines, min(timestamp) AS first_at, max(timestamp) AS last_at
-     FROM temp.exported JOIN chats c ON c.id = origin GROUP BY origin`,
+     FROM temp.exported JOIN chats c ON c.id = origin GROUP BY origin ORDER BY c.name`,
   );
   const candidates = sql.rows<Chat>(
     `SELECT id, jid, name FROM chats c WHERE account_id = ? AND kind <> 'export'
@@ -134,6 +151,7 @@ export function placeExports(workspace: Workspace): { homes: number[]; notes: st
     const homeId = home?.id ?? exported.id;
     rehouse(workspace, exported.id, homeId);
     result.homes.push(homeId);
+    if (home) lendTitle(sql, exported, home);
     if (!namesake || home) continue;
     result.notes.push(
       `The exported chat "${exported.name}" is kept apart from the chat of that name: they cover the ` +

@@ -36,6 +36,23 @@ class WrongAccount extends Error {
   }
 }
 
+const OWNER_ASSUMED =
+  'It shares no sent message with the earlier backups, but is taken to have the same owner. ' +
+  "If it is someone else's, make a new archive and give it an --account of its own.";
+
+/** Whether a backup joins earlier ones with no number to show that it should. */
+function isOwnerAssumed(sql: Sql, account: number, source: number, info: SourceInfo): boolean {
+  if (!info.complete) return false;
+  return Boolean(
+    sql.row(
+      `SELECT 1 FROM sources s JOIN accounts a ON a.id = account_id
+       WHERE a.id = @account AND s.id <> @source AND complete
+         AND coalesce(owner_jid = @jid, number_suffix = @suffix, 0) = 0`,
+      { account, source, jid: info.owner?.jid ?? null, suffix: info.owner?.number_suffix ?? null },
+    ),
+  );
+}
+
 async function write(sql: Sql, source: Source, options: ImportOptions): Promise<ImportReport> {
   const { info } = source;
   const known = findSource(sql, info);
@@ -63,11 +80,11 @@ async function write(sql: Sql, source: Source, options: ImportOptions): Promise<
       await pause(READING_SHARE * Math.min(read / (source.expected ?? Infinity), 1));
   }
   if (options.account === undefined) {
-    const shown = onlyAccount(
-      accountNamesFor(sql, info, writer.evidence, accountsBefore + 1),
-      info,
-    );
+    const evidence = writer.weighEvidence();
+    const shown = onlyAccount(accountNamesFor(sql, info, evidence, accountsBefore + 1), info);
     if (shown !== account) throw new WrongAccount(shown);
+    if (!evidence.has(accountId) && isOwnerAssumed(sql, accountId, sourceId, info))
+      writer.notes.push(OWNER_ASSUMED);
   }
   ensureAccount(sql, account, info);
   for (const share of writer.settle()) await pause(READING_SHARE + (1 - READING_SHARE) * share);

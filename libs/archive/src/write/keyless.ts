@@ -38,7 +38,7 @@ function* minutesOf(rows: Iterable<Row>): Generator<Row[]> {
 }
 
 function toPairable(row: Row, said: Said, knowsDirection: boolean, earlier: string[]): Pairable {
-  const { system, sender_label = null } = parseDetails(said.details);
+  const { system, media, sender_label = null } = parseDetails(said.details);
   const text = said.type === 'system' ? (system?.value ?? null) : said.text;
   return {
     id: row.id,
@@ -46,6 +46,7 @@ function toPairable(row: Row, said: Said, knowsDirection: boolean, earlier: stri
     fromMe: knowsDirection || said.from_me ? Boolean(said.from_me) : null,
     label: said.from_me ? null : sender_label,
     type: said.type,
+    blank: !media && (said.type === 'unknown' || text === 'null'),
     texts: [...(text === null ? [] : [text]), ...earlier].map(comparableText),
     sources: [row.source_id],
   };

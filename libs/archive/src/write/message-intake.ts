@@ -17,6 +17,15 @@ import type { MessageRow, MessageTable } from './message-table.js';
 /** Sender's and receiver's clocks for one message differ by less than this. */
 const SAME_MOMENT_MS = 3_600_000;
 
+/** Days on which both sent, with no sent message in common, that show two owners. */
+const RIVAL_DAYS = 3;
+
+const DAYS_SENT = `SELECT timestamp / 86400000 FROM messages
+  WHERE from_me AND type <> 'system' AND +key_id IS NOT NULL AND timestamp IS NOT NULL`;
+const DAYS_BOTH_SENT = `
+  SELECT count(*) FROM (${DAYS_SENT} AND id >= @first INTERSECT
+    ${DAYS_SENT} AND id < @first AND +chat_id IN (SELECT id FROM chats WHERE account_id = @account))`;
+
 /** Past this many possible repeats, a bulk load ends early rather than hold them in memory. */
 const MAX_PUT_OFF = 5000;
 
@@ -27,12 +36,26 @@ interface BulkLoad {
   putOff: [message: SourceMessage, chatId: number, seen: Observation][];
 }
 
+/** A LID and a number: one person, or two who chose the same key. */
+const isSenderInDoubt = (one: Observation, other: Observation): boolean =>
+  one.sender !== other.sender && one.sender !== null && other.sender !== null;
+
+const textsAgree = (one: Observation, other: Observation): boolean =>
+  one.text === other.text || one.text === null || other.text === null;
+
+/** Some sources cut a time to whole seconds. */
+const timesAgree = (one: Observation, other: Observation): boolean =>
+  one.timestamp === null ||
+  other.timestamp === null ||
+  Math.abs(one.timestamp - other.timestamp) < 1000;
+
 /** Under one key, a message is the same if its chat, direction and sender can be. */
 export function mayBeSameMessage(row: MessageRow, chatId: number, seen: Observation): boolean {
   return (
     row.chat_id === chatId &&
     row.from_me === seen.from_me &&
-    mayBeSamePerson(row.sender, seen.sender)
+    mayBeSamePerson(row.sender, seen.sender) &&
+    (!isSenderInDoubt(row, seen) || timesAgree(row, seen) || textsAgree(row, seen))
   );
 }
 
@@ -40,7 +63,8 @@ export function mayBeSameMessage(row: MessageRow, chatId: number, seen: Observat
 export function isRepeatWithinSource(one: Observation, other: Observation): boolean {
   return (
     one.key_id === other.key_id &&
-    (one.text === other.text || one.text === null || other.text === null)
+    textsAgree(one, other) &&
+    (!isSenderInDoubt(one, other) || timesAgree(one, other))
   );
 }
 
@@ -86,17 +110,34 @@ export class MessageIntake {
     this.table.flush();
   }
 
+  /** For a complete source, once it is read: one phone cannot have two histories of the same days. */
+  weighRivalHistories(): void {
+    const accounts = this.sql.column<number>(
+      "SELECT DISTINCT account_id FROM sources WHERE id <> ? AND format <> 'chat-text'",
+      this.source.id,
+    );
+    for (const account of accounts.filter((id) => !this.evidence.has(id))) {
+      const values = { account, first: this.table.firstNewId };
+      if ((this.sql.value<number>(DAYS_BOTH_SENT, values) ?? 0) >= RIVAL_DAYS)
+        this.evidence.set(account, -1);
+    }
+  }
+
   #merge(message: SourceMessage, chatId: number, seen: Observation): boolean {
     const rows = this.#rowsWithKeysOf(message, chatId, seen);
     for (const row of rows) this.#weigh(row, seen);
 
-    const candidates = rows.filter((row) => mayBeSameMessage(row, chatId, seen));
+    const possible = rows.filter((row) => mayBeSameMessage(row, chatId, seen));
+    const sameSender = possible.filter((row) => !isSenderInDoubt(row, seen));
+    const candidates = possible.filter(
+      (row) => sameSender.includes(row) || !sameSender.some(({ key_id }) => key_id === row.key_id),
+    );
     const known = candidates.length > 0 ? this.#choose(candidates, seen) : undefined;
     if (known) {
       this.#addObservation(known, seen, message.row);
       this.#attach(known.id, known.key_id, message);
     } else {
-      this.#insert(message, chatId, seen, candidates.length > 0 ? Flag.twin : 0);
+      this.#insert(message, chatId, seen, sameSender.length > 0 ? Flag.twin : 0);
     }
     return !known;
   }

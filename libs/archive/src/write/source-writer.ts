@@ -56,7 +56,10 @@ export class SourceWriter {
     this.#scope = isLive ? new Set() : null;
   }
 
-  get evidence(): Evidence {
+  /** What the messages show of their owner. Ask once all are added. */
+  weighEvidence(): Evidence {
+    this.#intake.flush();
+    if (this.info.complete) this.#intake.weighRivalHistories();
     return this.#intake.evidence;
   }
 
