@@ -61,7 +61,11 @@ export function serveDaemon(phone: PhoneState, socket: Socket): void {
     const service = findService(phone, request);
     if (!service) return send('CLSE', 0, theirId);
     const id = ++lastId;
-    const stream = new Stream((command, parts) => send(command, id, theirId, parts), maxPayload);
+    const stream = new Stream(
+      (command, parts) => send(command, id, theirId, parts),
+      maxPayload,
+      phone.options.bytesPerSecond,
+    );
     streams.set(id, stream);
     send('OKAY', id, theirId);
     void service(stream)

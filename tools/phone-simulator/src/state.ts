@@ -8,6 +8,8 @@ export interface PhoneOptions {
   old?: boolean;
   /** Its largest packet, if not the usual one for its age. */
   packetBytes?: number;
+  /** How fast each stream can send, as a cable would limit it. */
+  bytesPerSecond?: number;
   /** Which `su` it has, if any. */
   su?: 'magisk' | 'aosp' | 'denies';
   /** Besides the owner. */

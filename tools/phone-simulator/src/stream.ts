@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
 export class StreamClosed extends Error {}
 
 type Send = (command: 'WRTE' | 'OKAY' | 'CLSE', payload?: Buffer[]) => void;
@@ -8,12 +10,14 @@ export class Stream {
   #output: Buffer[] = [];
   #outputBytes = 0;
   #inFlight = false;
+  #sentAt = 0;
   #closed = false;
   #wake: (() => void) | undefined;
 
   constructor(
     private readonly send: Send,
     private readonly maxPayload: number,
+    private readonly bytesPerSecond = Infinity,
   ) {}
 
   onWrite(payload: Buffer): void {
@@ -60,6 +64,10 @@ export class Stream {
   async flush(): Promise<void> {
     if (this.#outputBytes === 0) return;
     await this.until(() => !this.#inFlight);
+    const wait =
+      this.#sentAt + (this.#outputBytes / this.bytesPerSecond) * 1000 - performance.now();
+    if (wait > 0) await sleep(wait);
+    this.#sentAt = performance.now();
     this.#inFlight = true;
     this.send('WRTE', this.#output);
     [this.#output, this.#outputBytes] = [[], 0];

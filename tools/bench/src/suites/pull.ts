@@ -9,6 +9,8 @@ import { alternate, type Comparison, measureNode, type Suite } from '../harness.
 const PULL_ONCE = fileURLToPath(new URL('../pull/pull-once.js', import.meta.url));
 const ROUNDS = 5;
 const LARGE_BYTES = 1024 ** 3;
+/** About the most that a 5 Gbit/s USB cable carries. */
+const CABLE_BYTES_PER_SECOND = 400e6;
 const SMALL_FILES = 2000;
 const SMALL_BYTES = 20_000;
 
@@ -45,7 +47,7 @@ export const run: Suite = async function* () {
   if (!hasProgram('adb')) return;
   const server = await startAdbServer();
   try {
-    const { files } = await server.addPhone();
+    const { files, options } = await server.addPhone();
     const repeat = randomBytes(1024 * 1024);
     files.write('/sdcard/large', { repeat, size: LARGE_BYTES });
     for (let index = 0; index < SMALL_FILES; index++) {
@@ -54,6 +56,13 @@ export const run: Suite = async function* () {
     yield await compare(server, 'Pull and hash 1 GiB', '/sdcard/large', LARGE_BYTES);
     const smallBytes = SMALL_FILES * SMALL_BYTES;
     yield await compare(server, 'Pull and hash 2,000 files of 20 kB', '/sdcard/small', smallBytes);
+    options.bytesPerSecond = CABLE_BYTES_PER_SECOND;
+    yield await compare(
+      server,
+      'Pull and hash 1 GiB at up to 400 MB/s',
+      '/sdcard/large',
+      LARGE_BYTES,
+    );
   } finally {
     await server.stop();
   }
