@@ -93,6 +93,16 @@ describe('backups that overlap', () => {
     expect(textsOf(archive.messages())).toEqual(['yes', 'no']);
   });
 
+  it('give a message once though a damaged one has lost its chat', async () => {
+    const lost = { chat: 'chat-7@unknown', sender: null };
+    const records = [message('A', 'kept', 0, lost), message('Z', 'only here', 9, lost)];
+    const damaged = backup('damaged', 2, records, { complete: false });
+    const whole = backup('whole', 1, [message('A', 'kept')]);
+    const content = contentOf(await archiveOf(whole, damaged));
+    expect(content.messages).toMatchObject([{ chat: ANN, sender: ANN }, { chat: lost.chat }]);
+    expect(contentOf(await archiveOf(damaged, whole))).toEqual(content);
+  });
+
   it('hold a call once', async () => {
     const call = {
       kind: 'call',

@@ -36,6 +36,12 @@ interface BulkLoad {
   putOff: [message: SourceMessage, chatId: number, seen: Observation][];
 }
 
+interface KnownChat {
+  account: number;
+  /** A damaged database has lost its address, and a reader has made one up. */
+  isStandIn: 0 | 1;
+}
+
 /** A LID and a number: one person, or two who chose the same key. */
 const isSenderInDoubt = (one: Observation, other: Observation): boolean =>
   one.sender !== other.sender && one.sender !== null && other.sender !== null;
@@ -72,7 +78,7 @@ export function isRepeatWithinSource(one: Observation, other: Observation): bool
 export class MessageIntake {
   readonly evidence: Evidence = new Map();
   readonly #lastPositions = new Map<Jid, number>();
-  readonly #accountsByChat = new Map<number, number>();
+  readonly #knownChats = new Map<number, KnownChat>();
   #bulk: BulkLoad | undefined;
 
   constructor(
@@ -123,9 +129,10 @@ export class MessageIntake {
     }
   }
 
-  #merge(message: SourceMessage, chatId: number, seen: Observation): boolean {
-    const rows = this.#rowsWithKeysOf(message, chatId, seen);
+  #merge(message: SourceMessage, statedChatId: number, seen: Observation): boolean {
+    const rows = this.#rowsWithKeysOf(message, statedChatId, seen);
     for (const row of rows) this.#weigh(row, seen);
+    const chatId = this.#recoverChat(rows, statedChatId, seen);
 
     const possible = rows.filter((row) => mayBeSameMessage(row, chatId, seen));
     const sameSender = possible.filter((row) => !isSenderInDoubt(row, seen));
@@ -140,6 +147,24 @@ export class MessageIntake {
       this.#insert(message, chatId, seen, sameSender.length > 0 ? Flag.twin : 0);
     }
     return !known;
+  }
+
+  /** Where one source has lost a message's chat and another has not, both get the real one. */
+  #recoverChat(rows: MessageRow[], chatId: number, seen: Observation): number {
+    if (rows.every((row) => row.chat_id === chatId)) return chatId;
+    const { account, isStandIn } = this.#chat(chatId);
+    const elsewhere = rows.find(
+      (row) =>
+        this.#chat(row.chat_id).isStandIn !== isStandIn &&
+        this.#chat(row.chat_id).account === account &&
+        mayBeSameMessage(row, row.chat_id, seen) &&
+        timesAgree(row, seen) &&
+        !this.table.sourcesOf(row.id).includes(this.source.id),
+    );
+    if (!elsewhere) return chatId;
+    if (isStandIn) return elsewhere.chat_id;
+    if (!rows.some((row) => row.chat_id === chatId)) this.table.move(elsewhere, chatId, 0);
+    return chatId;
   }
 
   #rowsWithKeysOf({ details }: SourceMessage, chatId: number, seen: Observation): MessageRow[] {
@@ -227,7 +252,7 @@ export class MessageIntake {
     if (row.id >= this.table.firstNewId || seen.type === 'system' || !(row.from_me || seen.from_me))
       return;
     if (Math.abs((row.timestamp ?? NaN) - (seen.timestamp ?? NaN)) < SAME_MOMENT_MS) {
-      const account = this.#accountOf(row.chat_id);
+      const { account } = this.#chat(row.chat_id);
       this.evidence.set(
         account,
         (this.evidence.get(account) ?? 0) + (row.from_me === seen.from_me ? 1 : -1),
@@ -235,12 +260,14 @@ export class MessageIntake {
     }
   }
 
-  #accountOf(chatId: number): number {
-    let account = this.#accountsByChat.get(chatId);
-    if (account === undefined) {
-      account = this.sql.value<number>('SELECT account_id FROM chats WHERE id = ?', chatId) ?? 0;
-      this.#accountsByChat.set(chatId, account);
+  #chat(id: number): KnownChat {
+    let chat = this.#knownChats.get(id);
+    if (!chat) {
+      const query =
+        "SELECT account_id AS account, jid GLOB '*@unknown' AS isStandIn FROM chats WHERE id = ?";
+      chat = this.sql.row<KnownChat>(query, id) ?? { account: 0, isStandIn: 0 };
+      this.#knownChats.set(id, chat);
     }
-    return account;
+    return chat;
   }
 }
