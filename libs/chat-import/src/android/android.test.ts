@@ -234,6 +234,17 @@ describe('a modern database', () => {
     ]);
   });
 
+  it('takes no message that awaits migration for a remnant', async () => {
+    const path = alter(
+      database([spec('A', { text: 'new' })], (store) => store.orphanedIndexEntry('old')),
+      `CREATE TABLE messages AS SELECT docid AS _id, '${ANN}' AS key_remote_jid, 'B' AS key_id, 'Old' AS data
+       FROM message_ftsv2_content`,
+    );
+    const { messages, of } = await read(path);
+    expect(messages.map(({ text }) => text)).toEqual(['Old', 'new']);
+    expect(of('remnant')).toEqual([]);
+  });
+
   it('loses no message to any one missing table, optional column or address', async () => {
     const rich = {
       quote: original,

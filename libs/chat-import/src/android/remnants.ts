@@ -29,8 +29,13 @@ export function* readIndexRemnants(
     (table) => store.has(table, 'docid', 'c0content') && !store.isEmpty(table),
   );
   if (!index) return;
+  // Mid-migration, an entry can belong to a row that is still in the old table.
+  const isUnmigrated =
+    schema === 'modern' && store.has(LEGACY.messages, '_id')
+      ? `f.docid IN (SELECT _id FROM ${LEGACY.messages})`
+      : '0';
   const conditions = [
-    'm._id IS NULL',
+    `m._id IS NULL AND NOT ${isUnmigrated}`,
     store.has(messages, type) && `CAST(m.${type} AS INTEGER) IN (15, 64)`,
     store.has('message_edit_info', 'message_row_id') &&
       'f.docid IN (SELECT message_row_id FROM message_edit_info)',

@@ -1,6 +1,6 @@
 import { ImportError } from '../errors.js';
 import { plainText } from '../text/plain.js';
-import { FILE_TITLES } from './phrases.js';
+import { FILE_TITLES, GROUP_ACT } from './phrases.js';
 
 /** How many messages each name is in front of. */
 export type Senders = Map<string, number>;
@@ -8,6 +8,8 @@ export type Senders = Map<string, number>;
 const NAMES_SHOWN = 5;
 const SAYS_NOTHING = /^(_?chat|whatsapp([ _-]?(chat|export))?|export|messages)?$/i;
 const SENTENCE_WORDS = 3;
+/** As in `Ann from the gym`. No notice goes on so. */
+const NAME_GOES_ON = /^(from|of|at|the|and|in|von|vom|van|aus|de|del|della|di|da|do|du)$/;
 
 /** File names lose the punctuation that a system forbids, and iPhones put `~` before some names. */
 const comparable = (name: string): string =>
@@ -36,13 +38,15 @@ export function chooseTitle(
   return given[0] ?? noticeName ?? own ?? (people || 'Exported chat');
 }
 
-/** Takes out what only looks like a name: `Ann changed the description to: ...`, said once. */
+/** Takes out what only looks like a name, as in `Ann changed the description to: ...`. */
 export function dropSentences(senders: Senders): void {
   for (const [label, count] of senders) {
     const words = label.split(' ');
+    if (GROUP_ACT.test(label)) senders.delete(label);
     if (count > 1) continue;
     for (let length = 1; length <= words.length - SENTENCE_WORDS; length++) {
       const subject = words.slice(0, length).join(' ');
+      if (NAME_GOES_ON.test(words[length] ?? '')) continue;
       const isLowerCase = words
         .slice(length, length + SENTENCE_WORDS)
         .every((word) => /^\p{Ll}/u.test(word));

@@ -92,6 +92,10 @@ export const POLL = whole(
 );
 export const MISSED_CALL = whole('missed (group )?(voice|video) call([.,] tap to call back)?');
 
+/** Notices that go on to a group's name or description, which can hold a colon. */
+export const GROUP_ACT =
+  / (changed (the|this) (group|subject|community)|created (the )?(group|community)|hat d(en|ie) (betreff|gruppe)|cambió (el|la) (asunto|nombre|descripción)|(mudou|alterou) [oa] (assunto|nome|descrição)|a (modifié|changé) l[ea] (sujet|nom|description))/iu;
+
 /** The name of an export's file, around the chat's own. */
 export const FILE_TITLES: readonly RegExp[] = [
   /^whatsapp[- ]?chat ?[-–:_] (.+)$/iu,

@@ -121,6 +121,8 @@ describe('an exported chat', () => {
     ['Ann created group "Trip: 2019"', notice('Ann created group "Trip: 2019"')],
     ['Ann hat den Betreff zu „A: B“ geändert', notice('Ann hat den Betreff zu „A: B“ geändert')],
     ['Ann changed the group description: maps', notice('Ann changed the group description: maps')],
+    ['Cy changed the group name to Trip: Rome', notice('Cy changed the group name to Trip: Rome')],
+    ['Ann from the gym: hi', { text: 'hi', details: { sender_label: 'Ann from the gym' } }],
   ])('reads the Android line %j', async (line, expected) => {
     expect((await read(android('Ann: hi', line))).messages).toMatchObject([{}, expected]);
   });
