@@ -79,7 +79,7 @@ export function registerDiff(program: Command): void {
   );
   addFilterOptions(command)
     .option('--from <source>', 'only changes since this source: its number, name or SHA-256')
-    .option('--to <source>', 'only changes that this source shows')
+    .option('--to <source>', 'only changes that this source shows or, with --from, up to it')
     .addOption(
       new Option('--kind <kind>', 'only this kind of change').choices([
         'edited',

@@ -42,13 +42,20 @@ function* changedMessages(
   flags: DiffFlags,
 ): Generator<ArchivedMessage> {
   const sources = archive.sources();
-  const [from, to] = [sourceId(sources, flags.from), sourceId(sources, flags.to)];
+  const times = new Map(sources.map(({ id, taken_at }) => [id, taken_at ?? 0]));
+  const isLater = (one?: number, other?: number): boolean =>
+    one !== undefined && other !== undefined && (times.get(one) ?? 0) > (times.get(other) ?? 0);
+  const ends = [sourceId(sources, flags.from), sourceId(sources, flags.to)] as const;
+  // Sources are numbered by import, so the first need not be the older.
+  const [from, to] = isLater(...ends) ? ends.toReversed() : ends;
+  const isBetween = ({ from_source, to_source }: MessageChange): boolean =>
+    from === undefined
+      ? to_source === (to ?? to_source)
+      : !isLater(from, from_source) && !isLater(to_source, to);
   for (const message of archive.changedMessages(filter)) {
+    if (from !== undefined && !message.sources.includes(from)) continue;
     const changes = message.changes?.filter(
-      ({ kind, from_source, to_source }) =>
-        kind === (flags.kind ?? kind) &&
-        from_source === (from ?? from_source) &&
-        to_source === (to ?? to_source),
+      (change) => change.kind === (flags.kind ?? change.kind) && isBetween(change),
     );
     if (changes?.length) yield { ...message, changes };
   }

@@ -42,6 +42,24 @@ it('lists what changed between backups, and calls a missing message absent', asy
   expect(stdout).not.toMatch(/deleted/i);
 });
 
+it('compares two backups across those between them, whichever is named first', async () => {
+  const folder = tempFolder();
+  const backups = ['ABC', 'BCD', 'CDE', 'DEF'].map((keys) =>
+    writeMsgstore(
+      join(folder, `${keys}.db`),
+      [...keys].map((key) => ({ chat: '1@s.whatsapp.net', key, timestamp: key.charCodeAt(0) })),
+    ),
+  );
+  const archive = join(folder, 'a.wakit');
+  await forensic(archive, 'import', ...backups);
+  const between = async (from, to) => {
+    const { stdout } = await forensic(archive, 'diff', '--from', from, '--to', to, '--json');
+    return JSON.parse(stdout).map(({ key_id }) => key_id);
+  };
+  expect(await between(backups[0], backups[2])).toEqual(['A', 'B']);
+  expect(await between(backups[2], backups[1])).toEqual(['B']);
+});
+
 it('points to remnants without giving them as messages', async () => {
   const { stdout, stderr } = await forensic(demo, 'search', 'fridge', 'wifi', '--json');
   expect([JSON.parse(stdout), stderr]).toEqual([[], expect.stringContaining('--remnants')]);
