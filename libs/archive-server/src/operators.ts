@@ -44,7 +44,7 @@ function sentBy(archive: Archive, who: string): Sql {
   if (digits) return sql`instr(messages.sender, ${digits})`;
   const addresses = JSON.stringify(addressesNamed(archive, who));
   return sql`messages.sender IN (SELECT value FROM json_each(${addresses}))
-    OR (messages.key_id IS NULL AND instr(lower(messages.details ->> 'sender_label'), lower(${who})))`;
+    OR instr(lower(messages.details ->> 'sender_label'), lower(${who}))`;
 }
 
 /** A position is never before its message's time, so this starts in the index and not at its end. */

@@ -1,6 +1,6 @@
 import type { SourceAlias } from '@wakit/contracts';
+import { isRepeatWithinSource, mayBeSameMessage } from '../merge/identity.js';
 import { Flag } from '../merge/observation.js';
-import { isRepeatWithinSource, mayBeSameMessage } from './message-intake.js';
 import type { MessageRow } from './message-table.js';
 import type { Workspace } from './workspace.js';
 

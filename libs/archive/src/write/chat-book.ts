@@ -1,6 +1,12 @@
 import { type Jid, jidKind, jidLabel } from '@wakit/contracts';
 import type { Sql } from '../file/sql.js';
 
+interface KnownChat {
+  account: number;
+  /** A damaged database has lost its address, and a reader has made one up. */
+  isStandIn: 0 | 1;
+}
+
 /** One account's chats and LID mappings, during one transaction. */
 export class ChatBook {
   /** Addresses whose names must be worked out again. */
@@ -9,6 +15,7 @@ export class ChatBook {
   readonly touched = new Set<number>();
   readonly #ids = new Map<Jid, number>();
   readonly #resolved = new Map<Jid, Jid>();
+  readonly #described = new Map<number, KnownChat>();
   readonly #growth = new Map<number, number>();
 
   constructor(
@@ -55,6 +62,18 @@ export class ChatBook {
     return id;
   }
 
+  /** Of any account's chat. */
+  describe(id: number): KnownChat {
+    let chat = this.#described.get(id);
+    if (!chat) {
+      const query =
+        "SELECT account_id AS account, jid GLOB '*@unknown' AS isStandIn FROM chats WHERE id = ?";
+      chat = this.sql.row<KnownChat>(query, id) ?? { account: 0, isStandIn: 0 };
+      this.#described.set(id, chat);
+    }
+    return chat;
+  }
+
   /** Notes that a chat gained or lost messages, or with 0 that one of them changed. */
   grow(id: number, messages: number): void {
     this.touched.add(id);
@@ -67,6 +86,7 @@ export class ChatBook {
     this.sql.run('UPDATE remnants SET chat_id = ? WHERE chat_id = ?', heir, id);
     this.sql.run('DELETE FROM chats WHERE id = ?', id);
     this.#growth.delete(id);
+    this.#described.delete(id);
     this.#ids.clear();
   }
 

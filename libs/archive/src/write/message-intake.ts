@@ -1,30 +1,23 @@
 import type { Jid, SourceMessage } from '@wakit/contracts';
 import type { Sql } from '../file/sql.js';
+import {
+  isRepeatWithinSource,
+  isSenderInDoubt,
+  mayBeSameMessage,
+  timesAgree,
+} from '../merge/identity.js';
 import { KeyFilter } from '../merge/key-filter.js';
 import {
   Flag,
   isSameObservation,
-  mayBeSamePerson,
   type Observation,
   originalKey,
   toSnapshot,
 } from '../merge/observation.js';
-import type { Evidence } from '../merge/ownership.js';
 import { nextPosition } from '../merge/position.js';
 import type { ChatBook } from './chat-book.js';
 import type { MessageRow, MessageTable } from './message-table.js';
-
-/** Sender's and receiver's clocks for one message differ by less than this. */
-const SAME_MOMENT_MS = 3_600_000;
-
-/** Days on which both sent, with no sent message in common, that show two owners. */
-const RIVAL_DAYS = 3;
-
-const DAYS_SENT = `SELECT timestamp / 86400000 FROM messages
-  WHERE from_me AND type <> 'system' AND +key_id IS NOT NULL AND timestamp IS NOT NULL`;
-const DAYS_BOTH_SENT = `
-  SELECT count(*) FROM (${DAYS_SENT} AND id >= @first INTERSECT
-    ${DAYS_SENT} AND id < @first AND +chat_id IN (SELECT id FROM chats WHERE account_id = @account))`;
+import type { OwnerClues } from './owner-clues.js';
 
 /** Past this many possible repeats, a bulk load ends early rather than hold them in memory. */
 const MAX_PUT_OFF = 5000;
@@ -36,55 +29,16 @@ interface BulkLoad {
   putOff: [message: SourceMessage, chatId: number, seen: Observation][];
 }
 
-interface KnownChat {
-  account: number;
-  /** A damaged database has lost its address, and a reader has made one up. */
-  isStandIn: 0 | 1;
-}
-
-/** A LID and a number: one person, or two who chose the same key. */
-const isSenderInDoubt = (one: Observation, other: Observation): boolean =>
-  one.sender !== other.sender && one.sender !== null && other.sender !== null;
-
-const textsAgree = (one: Observation, other: Observation): boolean =>
-  one.text === other.text || one.text === null || other.text === null;
-
-/** Some sources cut a time to whole seconds. */
-const timesAgree = (one: Observation, other: Observation): boolean =>
-  one.timestamp === null ||
-  other.timestamp === null ||
-  Math.abs(one.timestamp - other.timestamp) < 1000;
-
-/** Under one key, a message is the same if its chat, direction and sender can be. */
-export function mayBeSameMessage(row: MessageRow, chatId: number, seen: Observation): boolean {
-  return (
-    row.chat_id === chatId &&
-    row.from_me === seen.from_me &&
-    mayBeSamePerson(row.sender, seen.sender) &&
-    (!isSenderInDoubt(row, seen) || timesAgree(row, seen) || textsAgree(row, seen))
-  );
-}
-
-/** Within one source, a shared key is believed only if nothing else speaks against it. */
-export function isRepeatWithinSource(one: Observation, other: Observation): boolean {
-  return (
-    one.key_id === other.key_id &&
-    textsAgree(one, other) &&
-    (!isSenderInDoubt(one, other) || timesAgree(one, other))
-  );
-}
-
 /** Decides, for each message of a source, whether the archive has it already. */
 export class MessageIntake {
-  readonly evidence: Evidence = new Map();
   readonly #lastPositions = new Map<Jid, number>();
-  readonly #knownChats = new Map<number, KnownChat>();
   #bulk: BulkLoad | undefined;
 
   constructor(
     private readonly sql: Sql,
     private readonly chats: ChatBook,
     private readonly table: MessageTable,
+    private readonly clues: OwnerClues,
     private readonly source: { id: number; isLive: boolean },
   ) {}
 
@@ -116,22 +70,9 @@ export class MessageIntake {
     this.table.flush();
   }
 
-  /** For a complete source, once it is read: one phone cannot have two histories of the same days. */
-  weighRivalHistories(): void {
-    const accounts = this.sql.column<number>(
-      "SELECT DISTINCT account_id FROM sources WHERE id <> ? AND format <> 'chat-text'",
-      this.source.id,
-    );
-    for (const account of accounts.filter((id) => !this.evidence.has(id))) {
-      const values = { account, first: this.table.firstNewId };
-      if ((this.sql.value<number>(DAYS_BOTH_SENT, values) ?? 0) >= RIVAL_DAYS)
-        this.evidence.set(account, -1);
-    }
-  }
-
   #merge(message: SourceMessage, statedChatId: number, seen: Observation): boolean {
     const rows = this.#rowsWithKeysOf(message, statedChatId, seen);
-    for (const row of rows) this.#weigh(row, seen);
+    for (const row of rows) this.clues.weigh(row, seen);
     const chatId = this.#recoverChat(rows, statedChatId, seen);
 
     const possible = rows.filter((row) => mayBeSameMessage(row, chatId, seen));
@@ -152,11 +93,11 @@ export class MessageIntake {
   /** Where one source has lost a message's chat and another has not, both get the real one. */
   #recoverChat(rows: MessageRow[], chatId: number, seen: Observation): number {
     if (rows.every((row) => row.chat_id === chatId)) return chatId;
-    const { account, isStandIn } = this.#chat(chatId);
+    const { account, isStandIn } = this.chats.describe(chatId);
     const elsewhere = rows.find(
       (row) =>
-        this.#chat(row.chat_id).isStandIn !== isStandIn &&
-        this.#chat(row.chat_id).account === account &&
+        this.chats.describe(row.chat_id).isStandIn !== isStandIn &&
+        this.chats.describe(row.chat_id).account === account &&
         mayBeSameMessage(row, row.chat_id, seen) &&
         timesAgree(row, seen) &&
         !this.table.sourcesOf(row.id).includes(this.source.id),
@@ -245,29 +186,5 @@ export class MessageIntake {
     if (earlier.includes(snapshot)) return;
     this.table.addSource(row.id, this.source.id, sourceRow ?? earlier.length, snapshot);
     if (seen.key_id !== null && seen.key_id !== row.key_id) this.table.addKey(row.id, seen.key_id);
-  }
-
-  #weigh(row: MessageRow, seen: Observation): void {
-    // System rows are marked as outgoing on every phone.
-    if (row.id >= this.table.firstNewId || seen.type === 'system' || !(row.from_me || seen.from_me))
-      return;
-    if (Math.abs((row.timestamp ?? NaN) - (seen.timestamp ?? NaN)) < SAME_MOMENT_MS) {
-      const { account } = this.#chat(row.chat_id);
-      this.evidence.set(
-        account,
-        (this.evidence.get(account) ?? 0) + (row.from_me === seen.from_me ? 1 : -1),
-      );
-    }
-  }
-
-  #chat(id: number): KnownChat {
-    let chat = this.#knownChats.get(id);
-    if (!chat) {
-      const query =
-        "SELECT account_id AS account, jid GLOB '*@unknown' AS isStandIn FROM chats WHERE id = ?";
-      chat = this.sql.row<KnownChat>(query, id) ?? { account: 0, isStandIn: 0 };
-      this.#knownChats.set(id, chat);
-    }
-    return chat;
   }
 }

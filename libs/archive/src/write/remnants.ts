@@ -61,8 +61,7 @@ export function settleQuoteRemnants(workspace: Workspace, scope: Scope): void {
     SELECT q.id FROM messages o ${scope ? '' : 'INDEXED BY messages_altered'}
     CROSS JOIN messages q ON q.quoted_key = o.key_id
     WHERE o.flags & ${Flag.altered} AND ${inScope(scope, 'o.key_id')}`;
-  const isOurs = (chatId: number): boolean =>
-    sql.value('SELECT account_id FROM chats WHERE id = ?', chatId) === chats.accountId;
+  const isOurs = (chatId: number): boolean => chats.describe(chatId).account === chats.accountId;
 
   for (const id of sql.ids(`${ofMissing} UNION ALL ${ofAltered}`, values)) {
     const reply = messages.get(id);

@@ -16,6 +16,7 @@ import { placeExports } from './export-chats.js';
 import { pairKeylessMessages } from './keyless.js';
 import { MessageIntake } from './message-intake.js';
 import { addClaim, addMember, settleNames } from './names.js';
+import { OwnerClues } from './owner-clues.js';
 import { addIndexRemnant, settleQuoteRemnants } from './remnants.js';
 import { countSkipped, type Tallies, tallyOf } from './tallies.js';
 import { addUpdate, deliverUpdates } from './updates.js';
@@ -40,6 +41,7 @@ function latestEvent({ timestamp, details }: SourceMessage): Instant {
 export class SourceWriter {
   readonly tallies: Tallies = {};
   readonly notes: string[] = [];
+  readonly #clues: OwnerClues;
   readonly #intake: MessageIntake;
   /** A live write settles only the keys that it touched, so its cost does not grow with the archive. */
   readonly #scope: Set<string> | null;
@@ -52,15 +54,16 @@ export class SourceWriter {
   ) {
     const { sql, chats, messages, sourceId } = workspace;
     const isLive = info.format === 'live';
-    this.#intake = new MessageIntake(sql, chats, messages, { id: sourceId, isLive });
+    this.#clues = new OwnerClues(workspace);
+    this.#intake = new MessageIntake(sql, chats, messages, this.#clues, { id: sourceId, isLive });
     this.#scope = isLive ? new Set() : null;
   }
 
   /** What the messages show of their owner. Ask once all are added. */
   weighEvidence(): Evidence {
     this.#intake.flush();
-    if (this.info.complete) this.#intake.weighRivalHistories();
-    return this.#intake.evidence;
+    if (this.info.complete) this.#clues.weighRivalHistories();
+    return this.#clues.evidence;
   }
 
   add(record: SourceRecord): void {
