@@ -6,6 +6,7 @@ import {
 } from '@whiskeysockets/baileys';
 import { signalKeys, stageKeys } from './auth-state.js';
 import type { KeyStore } from './key-store.js';
+import { undoFailedTrials } from './session-trials.js';
 
 type FactoryArguments = Parameters<SocketConfig['makeSignalRepository']>;
 
@@ -34,7 +35,10 @@ export function createSignal(
       creds,
       keys: {
         ...signalKeys(keys),
-        set: (data) => stageKeys(keys, data),
+        async set(data) {
+          if (data.session) await undoFailedTrials(keys, data);
+          stageKeys(keys, data);
+        },
         isInTransaction: () => false,
         transaction: <T>(work: () => Promise<T>) => work(),
       },
