@@ -1,4 +1,4 @@
-import { runProgram, sweepScratchFolders } from '@wakit/cli-kit';
+import { examples, runProgram, sweepScratchFolders } from '@wakit/cli-kit';
 import { Command } from 'commander';
 import { registerAcquire } from './commands/acquire.js';
 import { registerDecrypt } from './commands/decrypt.js';
@@ -39,11 +39,18 @@ const COMMANDS = [
   registerGuidedFlow,
 ];
 
+const EXAMPLES = examples(
+  'wakit-forensic    with no arguments, guides you from phone to chats',
+  'wakit-forensic import msgstore.db.crypt15 --key key.txt --archive chats.wakit',
+  'wakit-forensic view --archive chats.wakit',
+  'wakit-forensic search birthday --archive chats.wakit',
+);
+
 /** `manifest` is this package's package.json. */
 export function main(manifest: URL): Promise<void> {
-  const program = new Command('wakit-forensic').description(
-    'Turn WhatsApp backups into a verified, searchable archive.',
-  );
+  const program = new Command('wakit-forensic')
+    .description('Turn WhatsApp backups into a verified, searchable archive.')
+    .addHelpText('after', EXAMPLES);
   sweepScratchFolders();
   return runProgram(program, manifest, COMMANDS);
 }
