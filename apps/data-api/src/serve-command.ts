@@ -13,11 +13,11 @@ export const SERVE_EXAMPLES = examples(
 export const registerServe: Registration = (program) => {
   program
     .command('serve')
-    .description('Serve an existing database or archive, read-only unless told otherwise.')
+    .description('serve an existing database or archive, read-only unless told otherwise')
     .option('--db <file|url>', 'a SQLite file or a postgres:// URL')
     .option('--archive <file>', 'a wakit archive, served with its viewer')
     .option('--writable', 'allow creates, updates and deletes')
-    .option('--config <file>', 'a JSON or YAML file of settings')
+    .option('-c, --config <file>', 'a JSON or YAML file of settings')
     .option('--host <address>', 'where to listen (default: 127.0.0.1)')
     .option('--port <number>', 'its port; 0 for any (default: 8080)', integerBetween(0, 65_535))
     .option('--mqtt <port|url>', 'also speak MQTT: on a port of its own, or through a broker')

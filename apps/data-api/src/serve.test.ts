@@ -213,7 +213,7 @@ it('has help with examples', async () => {
 
 it.each([
   [{ db: undefined }, 'db: no database is named'],
-  [{ db: 'missing.db' }, 'There is no database file at missing.db'],
+  [{ db: 'missing.db' }, /There is no database file at .+wakit-test-\w+.missing\.db/],
   [{ db: 'mysql://localhost/shop' }, 'db: mysql is not supported'],
   [{ server: { prot: 1 }, mqtt: { username: 'a' } }, /server\.prot: unknown.*username: needs url/s],
   [{ rules: [{ model: 'oders', block: true }] }, 'rules[0].model: there is no model "oders"'],

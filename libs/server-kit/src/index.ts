@@ -12,7 +12,6 @@ export { assertSafeToListen } from './auth/browser-guard.js';
 export { createAuthenticator } from './auth/configured.js';
 export { readCredentials } from './auth/credentials.js';
 export { type AuthSettings, authSettingsSchema } from './auth/settings.js';
-export { readConfigFile } from './config/config-file.js';
 export { type ConfigSources, loadConfig } from './config/load-config.js';
 export {
   type LogLevel,

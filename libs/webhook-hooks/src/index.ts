@@ -20,7 +20,7 @@ export { generateSecret } from './hooks/signature.js';
 export type { NewOutboxMessage, Outbox, OutboxMessage } from './outbox/outbox.js';
 export { OutboxWorker, type OutboxWorkerOptions } from './outbox/outbox-worker.js';
 export { openSqliteStorage } from './sqlite/open.js';
-export { Loop, persist } from './storage/loop.js';
+export { Loop } from './storage/loop.js';
 export { migrate, type Schema } from './storage/migrate.js';
 export type { Signals } from './storage/signals.js';
 export type * from './storage/storage.js';

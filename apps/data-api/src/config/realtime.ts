@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { count, mountPoint, port, text } from './fields.js';
+import { count, filePath, mountPoint, port, text } from './fields.js';
 
 export const realtimeSchema = z.strictObject({
   path: mountPoint.default('/ws'),
@@ -24,8 +24,8 @@ const EXTERNAL_ONLY = ['client_id', 'username', 'password', 'ca_file', 'clients'
 export const mqttSchema = z
   .strictObject({
     prefix: text.optional(),
-    cert_file: text.optional(),
-    key_file: text.optional(),
+    cert_file: filePath.optional(),
+    key_file: filePath.optional(),
 
     host: text.optional(),
     port: port.optional(),
@@ -38,7 +38,7 @@ export const mqttSchema = z
     client_id: text.optional(),
     username: text.optional(),
     password: z.string().min(1).optional(),
-    ca_file: text.optional(),
+    ca_file: filePath.optional(),
     /** Who the broker's clients are, by client id. `*` stands for all others. */
     clients: z.record(text, clientSchema).optional(),
   })
@@ -51,7 +51,7 @@ export const mqttSchema = z
   });
 
 export const eventsSchema = z.strictObject({
-  url: text,
+  url: filePath,
   /** Of the table or stream. */
   name: text.optional(),
   instance_id: text.optional(),

@@ -5,7 +5,7 @@ import {
   switchable,
 } from '@wakit/server-kit';
 import { z } from 'zod';
-import { count, mountPoint, text, urlPath } from './fields.js';
+import { count, filePath, mountPoint, text, urlPath } from './fields.js';
 import { modelSchema, ruleSchema } from './models.js';
 import { eventsSchema, mqttSchema, realtimeSchema } from './realtime.js';
 import { siteSchema } from './sites.js';
@@ -56,8 +56,8 @@ const functionSchema = z.strictObject({
 });
 
 export const configSchema = z.strictObject({
-  db: text.optional(),
-  archive: text.optional(),
+  db: filePath.optional(),
+  archive: filePath.optional(),
   writable: z.boolean().default(false),
   schemas: z.array(text).min(1).optional(),
   pool_size: count.optional(),

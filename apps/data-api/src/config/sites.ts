@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { text, urlPath } from './fields.js';
+import { filePath, text, urlPath } from './fields.js';
 
 const seconds = z.int().min(0);
 
 export const siteSchema = z.strictObject({
   url_prefix: urlPath,
   /** Folders or zip archives; the first that has a file serves it. */
-  path: z.union([text.transform((path) => [path]), z.array(text).min(1)]),
+  path: z.union([filePath.transform((path) => [path]), z.array(filePath).min(1)]),
   strip_prefix: text.optional(),
   public: z.boolean().default(false),
   fallback: text.optional(),

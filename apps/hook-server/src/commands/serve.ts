@@ -17,6 +17,7 @@ interface ServeFlags extends ConfigFlags {
   host?: string;
   port?: number;
   insecure?: boolean;
+  logLevel?: string;
 }
 
 export function addConfigOptions(command: Command): Command {
@@ -57,6 +58,7 @@ async function serve(flags: ServeFlags): Promise<void> {
     'server.host': flags.host,
     'server.port': flags.port,
     'server.insecure': flags.insecure,
+    log_level: flags.logLevel,
   });
   const { createGateway } = await import('@wakit/gateway');
   const gateway = await createGateway(config);
@@ -83,6 +85,7 @@ export function serveCommand(program: Command): void {
     .option('--host <address>', 'the address to listen on')
     .option('--port <number>', 'the port to listen on', integerBetween(0, 65_535))
     .option('--insecure', 'listen beyond loopback although no credentials are set')
+    .option('--log-level <level>', 'trace, debug, info, warn, error or silent (default: info)')
     .addHelpText(
       'after',
       examples(

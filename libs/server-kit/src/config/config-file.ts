@@ -46,9 +46,12 @@ function parse(text: string, path: string): unknown {
   }
 }
 
-/** Reads a JSON or YAML file in any Unicode encoding. An empty file is an empty object. */
+/** Reads a JSON or YAML file in any Unicode encoding. */
 export async function readConfigFile(path: string): Promise<Record<string, unknown>> {
   const text = decodeText(await readBounded(path), path).replace(/\r\n?/g, '\n');
+  // A failed save leaves one, and the server would start without its credentials and hooks.
+  if (!text.trim())
+    throw invalid(`${path} is empty.`, 'Restore it, or write {} in it for the defaults.');
   const content = parse(text, path) ?? {};
   if (isConfigObject(content)) return content;
   throw invalid(`${path} does not hold an object of settings.`, 'Write it as name: value pairs.');

@@ -32,6 +32,26 @@ describe('loadConfig', () => {
     expect(config.server).toMatchObject({ host: 'env', port: 3, max_request_bytes: 5 });
   });
 
+  it("starts the file's paths from its folder, and leaves those of flags alone", async () => {
+    const { server } = await loadConfig(schema, {
+      file: file(`server:
+        host: localhost
+        tls: { cert_file: chain.pem, key_file: key.pem }
+        listeners: [{ name: other, tls: { self_signed: { cache_dir: certs } } }]`),
+      flags: { 'server.tls.key_file': 'here.pem' },
+    });
+    expect(server).toMatchObject({
+      host: 'localhost',
+      tls: { cert_file: join(folder, 'chain.pem'), key_file: 'here.pem' },
+      listeners: [{ tls: { self_signed: { cache_dir: join(folder, 'certs') } } }],
+    });
+  });
+
+  it('refuses an empty file, which a failed save leaves', async () => {
+    expect((await failure({ file: file(' \n') })).message).toMatch(/is empty/);
+    expect(await failure({ file: file('# Nothing yet') })).toMatchObject({ log_level: 'info' });
+  });
+
   it('reads each variable as the type of its setting', async () => {
     const config = await loadConfig(schema, {
       envPrefix: 'APP',

@@ -1,11 +1,13 @@
+import { dirname } from 'node:path';
 import type { z } from 'zod';
 import { ServerError } from '../errors.js';
 import { type ConfigObject, isConfigObject, readConfigFile } from './config-file.js';
 import { fromEnvironment, settingTypes } from './environment.js';
 import { fieldProblems } from './issues.js';
+import { anchorPaths } from './paths.js';
 
 export interface ConfigSources {
-  /** A JSON or YAML file. */
+  /** A JSON or YAML file. Its settings marked `.meta({ format: 'path' })` start from its folder. */
   file?: string;
   /** With `APP`, the variable `APP_SERVER_PORT` sets `server.port`. */
   envPrefix?: string;
@@ -89,12 +91,14 @@ export async function loadConfig<Schema extends z.ZodType>(
   schema: Schema,
   sources: ConfigSources = {},
 ): Promise<z.output<Schema>> {
-  const config = sources.file === undefined ? {} : await readConfigFile(sources.file);
+  const { file } = sources;
+  const config =
+    file === undefined ? {} : anchorPaths(await readConfigFile(file), schema, dirname(file));
   const overrides = [...environmentOverrides(schema, sources), ...flagOverrides(sources.flags)];
   for (const override of overrides) apply(config, override);
   return parseSettings(
     schema,
     config,
-    (field) => overrides.findLast(({ path }) => covers(path, field))?.source ?? sources.file,
+    (field) => overrides.findLast(({ path }) => covers(path, field))?.source ?? file,
   );
 }

@@ -4,6 +4,7 @@ import { parseRange } from '../edge/addresses.js';
 const MAX_TIMER_SECONDS = 2_000_000;
 
 const text = z.string().trim().min(1);
+const path = text.meta({ format: 'path' });
 const port = z.int().min(0).max(65_535);
 const seconds = z.number().positive().max(MAX_TIMER_SECONDS);
 const httpUrl = z.url({ protocol: /^https?$/ });
@@ -15,7 +16,7 @@ const hostName = text
   .toLowerCase()
   .regex(/^(\*|[\w.-]+)$/, 'expected a host name, with no scheme or port');
 const origin = httpUrl.transform((url) => new URL(url).origin);
-const certificateCache = text.default('./certs-cache');
+const certificateCache = path.default('./certs-cache');
 
 /** `true` for the defaults, `false` or nothing for off, or the settings themselves. */
 export function switchable<Settings extends z.ZodObject>(
@@ -29,14 +30,14 @@ export function switchable<Settings extends z.ZodObject>(
 
 const tlsSchema = z
   .strictObject({
-    cert_file: text.optional(),
-    key_file: text.optional(),
+    cert_file: path.optional(),
+    key_file: path.optional(),
     acme: z
       .strictObject({
         domains: z.array(text.toLowerCase().regex(/^[a-z\d.-]+$/, 'expected a domain')).min(1),
         email: text.optional(),
         directory_url: httpUrl.default('https://acme-v02.api.letsencrypt.org/directory'),
-        ca_file: text.optional(),
+        ca_file: path.optional(),
         challenge_port: port.default(80),
         cache_dir: certificateCache,
       })
