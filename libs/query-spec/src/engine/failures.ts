@@ -1,5 +1,7 @@
 import type { QueryErrorCode, QueryOperation } from '@wakit/contracts';
+import { brokenConstraint } from '../database/constraints.js';
 import { DatabaseError, type DatabaseErrorCode, QueryError } from '../errors.js';
+import type { Model } from '../model/model.js';
 
 const CONFLICTS: Partial<Record<DatabaseErrorCode, string>> = {
   DATABASE_UNIQUE: 'Another record already has that value.',
@@ -11,6 +13,21 @@ const CONFLICTS: Partial<Record<DatabaseErrorCode, string>> = {
 
 export function failureCode(operation: QueryOperation): QueryErrorCode {
   return operation === 'read' || operation === 'meta' ? 'query_error' : `${operation}_error`;
+}
+
+/** A broken constraint with its columns, if clients may see them all. Else `cause` itself. */
+export function namingColumns(cause: unknown, model: Model, code: QueryErrorCode): unknown {
+  if (!(cause instanceof DatabaseError)) return cause;
+  const conflict = CONFLICTS[cause.code];
+  const { table, columns } = brokenConstraint(cause);
+  const names = columns.map(
+    (name) =>
+      model.columns.find((column) => (column.definition.sqlName ?? column.name) === name)?.name,
+  );
+  const isOwn = table !== undefined && model.info.tableName.endsWith(table);
+  if (!conflict || !isOwn || names.length === 0 || names.includes(undefined)) return cause;
+  const message = `${conflict.slice(0, -1)}: ${names.join(', ')} in ${model.info.entity}.`;
+  return new QueryError(code, message, { status: 409, cause, details: { columns: names } });
 }
 
 /** Anything thrown, as a client may see it: in our words, never the driver's. */

@@ -12,6 +12,7 @@ import { Budget } from '../query/vocabulary.js';
 import type { Access } from '../security/access.js';
 import { storedValue } from '../values/convert.js';
 import { Context, optionsForHooks } from './context.js';
+import { failureCode, namingColumns } from './failures.js';
 import { NestedWrites } from './nested.js';
 import { assertKeyUsable } from './page.js';
 import { addGenerated, asRecord, clientRecord, invalidData, splitRecord } from './record.js';
@@ -80,7 +81,7 @@ export class RecordWriter {
     const nested = new NestedWrites(this, task, related, 'create');
     this.#assign(values, model, { ...(await nested.beforeRow()), ...task.assigned });
     addGenerated(values, model, 'onCreate');
-    const inserted = await this.#first(insertRow(model, values));
+    const inserted = await this.#store(model, 'create', insertRow(model, values));
     if (!inserted)
       throw new QueryError('create_error', 'The database declined the record.', { status: 409 });
     const change = this.#record(model, 'create', null, inserted);
@@ -153,7 +154,11 @@ export class RecordWriter {
     let change: Change | undefined;
     if (values.size > 0) {
       addGenerated(values, model, 'onUpdate');
-      const updated = await this.#first(updateRow(model, values, matching(model.primaryKey, old)));
+      const updated = await this.#store(
+        model,
+        'update',
+        updateRow(model, values, matching(model.primaryKey, old)),
+      );
       change = this.#record(model, 'update', old, updated ?? old);
     }
     await nested.afterRow(change?.new ?? old);
@@ -274,6 +279,16 @@ export class RecordWriter {
     if (caller.transport) change.transport = caller.transport.name;
     this.changes.push(change);
     return change;
+  }
+
+  #store(
+    model: Model,
+    operation: WriteOperation,
+    statement: Statement,
+  ): Promise<QueryRow | undefined> {
+    return this.#first(statement).catch((error: unknown) => {
+      throw namingColumns(error, model, failureCode(operation));
+    });
   }
 
   async #first(statement: Statement): Promise<QueryRow | undefined> {
