@@ -1,6 +1,6 @@
 import { errorCode, errorMessage, WakitError } from '@wakit/contracts';
 import { type OutboxMessage, OutboxWorker } from '@wakit/webhook-hooks';
-import type { Account, MediaSource } from '@wakit/whatsapp-link';
+import { type Account, LinkError, type MediaSource } from '@wakit/whatsapp-link';
 import type { AccountSettings } from '../accounts/settings.js';
 import type { Core } from '../core.js';
 import { isoSeconds } from '../events/payload.js';
@@ -10,6 +10,12 @@ async function fileOf(core: Core, accountId: string, name: string): Promise<Medi
   const file = await core.media.find(accountId, name);
   if (!file) throw new WakitError('MEDIA_GONE', "The message's file is no longer stored.");
   return () => core.media.read(file);
+}
+
+/** The outbox keeps only an error's code and words, so the remedy joins the words. */
+function withRemedy(error: LinkError): WakitError {
+  const cause = error.message.replace(/\.$/, '');
+  return new WakitError(error.code, `${cause}. ${error.remedy}`, { cause: error });
 }
 
 async function send(
@@ -25,6 +31,7 @@ async function send(
     await core.recorder.recordLive(account, link.state.jid, [event], { sendId: id, mediaName });
     return keyId;
   } catch (error) {
+    if (error instanceof LinkError && !error.retryable) throw withRemedy(error);
     if (error instanceof WakitError) throw error;
     // The database failed, not the message. The link knows what it has sent, so trying again is safe.
     throw Object.assign(new Error(errorMessage(error)), { retryable: true });

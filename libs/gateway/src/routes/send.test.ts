@@ -37,6 +37,13 @@ onBothDatabases((newStorage) => {
     ]);
   });
 
+  it('says what to do about a refusal', async () => {
+    const { call, cloud } = await runWithCloud(newStorage);
+    cloud.failNext(131047);
+    const { json } = await call('/api/send', { to: ALICE, text: 'Late' });
+    expect(json.message).toMatch(/^Meta refused the request\. .*\. Send a template/);
+  });
+
   it('takes a file as an upload, as base64 or as a data URL', async () => {
     const { call, cloud, gateway } = await runWithCloud(newStorage);
     const bytes = randomBytes(300_000);
