@@ -39,7 +39,8 @@ describe.each(PACKAGES)('the tarball of $name', ({ manifest }) => {
 
 describe.each(LIBRARIES)('$name, alone in an empty project', (library) => {
   const { manifest, path } = library;
-  const example = /```js\n(.*?)```/s.exec(readText(path, 'README.md'))[1];
+  const readme = readText(path, 'README.md');
+  const example = /```js\n(.*?)```/s.exec(readme)[1];
   let project;
 
   beforeAll(async () => {
@@ -47,13 +48,15 @@ describe.each(LIBRARIES)('$name, alone in an empty project', (library) => {
       .preProcessFile(example)
       .importedFiles.map(({ fileName }) => packageOf(fileName));
     const ours = [library, ...LIBRARIES.filter((each) => imported.includes(each.manifest.name))];
-    // An example names the optional peers that it needs in an `npm install` line, or imports them.
-    const named = /^\/\/ npm install (.+)$/m.exec(example)?.[1].split(' ') ?? [];
-    const peers = Object.entries(manifest.peerDependencies ?? {})
+    // Optional peers come only if the example imports them, or the README's first install line has them.
+    const named = /^npm install (.+)$/m.exec(readme)?.[1].split(' ') ?? [];
+    const peers = ours
+      .flatMap((each) => Object.entries(each.manifest.peerDependencies ?? {}))
       .filter(([name]) => !name.startsWith('@wakit/') && [...imported, ...named].includes(name))
       .map(([name, range]) => `${name}@${range}`);
+    const types = ['@types/node@20', ...(imported.includes('ws') ? ['@types/ws@8'] : [])];
     const tarballs = ours.flatMap(withSiblings).map((each) => tarballOf(each.manifest));
-    project = await projectWith([...new Set(tarballs), ...peers, '@types/node@20']);
+    project = await projectWith([...new Set(tarballs), ...peers, ...types]);
     writeFileSync(join(project, 'example.js'), example);
   });
 

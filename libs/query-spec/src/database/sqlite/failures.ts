@@ -25,6 +25,10 @@ export function statementFailed(failure: Failure): DatabaseError {
 export function openFailed(path: string, { code, message }: Failure): DatabaseError {
   const unavailable = (text: string, kind: 'usage' | 'damaged' | 'unsupported', remedy: string) =>
     new DatabaseError('DATABASE_UNAVAILABLE', text, { kind, remedy });
+  if (code === 'EXITED') {
+    const remedy = 'Check that better-sqlite3 is installed, and built for this version of Node.';
+    return unavailable(`Cannot open ${path}: ${message}.`, 'usage', remedy);
+  }
   if (code === 'SQLITE_NOTADB') {
     const remedy = 'If it is an encrypted backup, decrypt it first.';
     return unavailable(`${path} is not an SQLite database.`, 'unsupported', remedy);
