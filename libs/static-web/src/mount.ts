@@ -16,6 +16,12 @@ import { type Provider, release, type StaticFile } from './providers/provider.js
 /** A build writes a file and its compressed siblings in any order, but close together. */
 const SIBLING_SLACK_MS = 5000;
 
+/** A failed look costs more than serving a small file, and a late sibling only saves bytes. */
+const NO_SIBLING_MEMORY_MS = 1000;
+
+/** For the files that a provider keeps in memory: when a request last found no sibling for one. */
+const lastMisses = new WeakMap<StaticFile, { acceptEncoding: string; at: number }>();
+
 export interface MountOptions {
   /** Starts with `/`. Matches whole segments, and is removed from the path. */
   urlPrefix: string;
@@ -66,6 +72,10 @@ async function findCompressed(
   { name, file }: Found,
   acceptEncoding: string,
 ): Promise<{ encoding: string; file: StaticFile } | undefined> {
+  const miss = lastMisses.get(file);
+  const isRecent = miss && performance.now() - miss.at < NO_SIBLING_MEMORY_MS;
+  if (isRecent && miss.acceptEncoding === acceptEncoding) return undefined;
+
   for (const { name: encoding, suffix } of acceptedEncodings(acceptEncoding)) {
     const sibling = (await openFile(mount, name + suffix))?.file;
     // One that was left behind by an edit would hide the edit.
@@ -73,6 +83,7 @@ async function findCompressed(
     if (sibling && !isStale) return { encoding, file: sibling };
     release(sibling);
   }
+  lastMisses.set(file, { acceptEncoding, at: performance.now() });
   return undefined;
 }
 

@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
+const MAX_LAG_MS = 2;
+
 export class StreamClosed extends Error {}
 
 type Send = (command: 'WRTE' | 'OKAY' | 'CLSE', payload?: Buffer[]) => void;
@@ -10,7 +12,7 @@ export class Stream {
   #output: Buffer[] = [];
   #outputBytes = 0;
   #inFlight = false;
-  #sentAt = 0;
+  #dueAt = 0;
   #closed = false;
   #wake: (() => void) | undefined;
 
@@ -64,13 +66,18 @@ export class Stream {
   async flush(): Promise<void> {
     if (this.#outputBytes === 0) return;
     await this.until(() => !this.#inFlight);
-    const wait =
-      this.#sentAt + (this.#outputBytes / this.bytesPerSecond) * 1000 - performance.now();
-    if (wait > 0) await sleep(wait);
-    this.#sentAt = performance.now();
+    await this.#keepPace();
     this.#inFlight = true;
     this.send('WRTE', this.#output);
     [this.#output, this.#outputBytes] = [[], 0];
+  }
+
+  /** Timers are coarse, so packets are due on a running schedule that may lag a little. */
+  async #keepPace(): Promise<void> {
+    const now = performance.now();
+    const duration = (this.#outputBytes / this.bytesPerSecond) * 1000;
+    this.#dueAt = Math.max(this.#dueAt, now - MAX_LAG_MS) + duration;
+    if (this.#dueAt > now) await sleep(this.#dueAt - now);
   }
 
   async end(): Promise<void> {

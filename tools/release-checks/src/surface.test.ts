@@ -12,6 +12,13 @@ const program = ts.createProgram(
 const checker = program.getTypeChecker();
 const printer = ts.createPrinter({ removeComments: true });
 
+/** A Drizzle table's type runs to hundreds of lines, of which only the columns matter. */
+function shortened(text) {
+  if (!text.includes('SQLiteTableWithColumns')) return text;
+  const columns = [...text.matchAll(/^ {6}name: "(\w+)";$/gm)].map(([, column]) => column);
+  return `${text.slice(0, text.indexOf(':'))}: table (${columns.join(', ')});`;
+}
+
 function declarationsOf(exported) {
   const isAlias = exported.flags & ts.SymbolFlags.Alias;
   const { declarations, name } = isAlias ? checker.getAliasedSymbol(exported) : exported;
@@ -30,7 +37,7 @@ function reportOf({ specifier, types }) {
   const exported = checker
     .getExportsOfModule(module)
     .sort((a, b) => a.name.localeCompare(b.name, 'en'));
-  return [`// ${specifier}`, ...exported.map(declarationsOf), ''].join('\n');
+  return [`// ${specifier}`, ...exported.map(declarationsOf).map(shortened), ''].join('\n');
 }
 
 describe('the recorded surface', () => {
