@@ -1,3 +1,4 @@
+import type { KeyObject } from 'node:crypto';
 import { unescape } from 'node:querystring';
 import { errorCode } from '@wakit/contracts';
 import { type Dispatcher, Pool } from 'undici';
@@ -94,7 +95,7 @@ export class HookClient {
   readonly #pool: Pool;
   readonly #path: string;
   readonly #shownUrl: string;
-  readonly #keys: Buffer[];
+  readonly #keys: KeyObject[];
   readonly #headers: Record<string, string>;
   readonly #shownHeaders: Record<string, string>;
 

@@ -1,4 +1,4 @@
-import { createHmac, randomBytes } from 'node:crypto';
+import { createHmac, createSecretKey, type KeyObject, randomBytes } from 'node:crypto';
 import { WakitError } from '@wakit/contracts';
 
 const SECRET = /^(?:whsec_)?([A-Za-z0-9+/]+={0,2})$/;
@@ -15,7 +15,7 @@ export function secretKey(secret: string): Buffer | null {
 }
 
 export function signWithKeys(
-  keys: readonly Buffer[],
+  keys: readonly KeyObject[],
   id: string,
   seconds: number,
   body: string,
@@ -26,9 +26,10 @@ export function signWithKeys(
     .join(' ');
 }
 
-export function requireKey(secret: string): Buffer {
+/** A key object, since signing with one is quicker than with bytes. */
+export function requireKey(secret: string): KeyObject {
   const key = secretKey(secret);
-  if (key) return key;
+  if (key) return createSecretKey(key);
   throw new WakitError('INVALID_SECRET', 'A secret is "whsec_" and 24 to 64 bytes in base64.', {
     kind: 'usage',
   });

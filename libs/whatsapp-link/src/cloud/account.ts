@@ -1,4 +1,10 @@
-import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
+import {
+  createHash,
+  createHmac,
+  createSecretKey,
+  type KeyObject,
+  timingSafeEqual,
+} from 'node:crypto';
 import type { Readable } from 'node:stream';
 import {
   type AccountState,
@@ -90,6 +96,7 @@ class CloudNumber implements CloudAccount {
   readonly #graph: Graph;
   readonly #queue: SendQueue;
   readonly #numberId: string;
+  readonly #appSecret: KeyObject;
   readonly #maxMediaBytes: number;
   #lifetime: AbortController | undefined;
 
@@ -102,6 +109,7 @@ class CloudNumber implements CloudAccount {
     );
     this.#queue = new SendQueue(options.sendRate ?? { perSecond: 80, burst: 80 });
     this.#numberId = options.phoneNumberId.trim();
+    this.#appSecret = createSecretKey(options.appSecret.trim(), 'utf8');
     this.#maxMediaBytes = options.maxMediaBytes ?? DEFAULT_MAX_MEDIA_BYTES;
   }
 
@@ -133,7 +141,7 @@ class CloudNumber implements CloudAccount {
     if (body.length > MAX_WEBHOOK_BYTES)
       throw new LinkError('INVALID_WEBHOOK', 'The body is over 8 MiB.');
     const [, stated] = /^sha256=([0-9a-f]{64})$/i.exec(signature ?? '') ?? [];
-    const actual = createHmac('sha256', this.#options.appSecret.trim()).update(body).digest();
+    const actual = createHmac('sha256', this.#appSecret).update(body).digest();
     if (!stated || !timingSafeEqual(Buffer.from(stated, 'hex'), actual)) {
       throw new LinkError('INVALID_SIGNATURE', "The request does not carry Meta's signature.");
     }
