@@ -1,4 +1,4 @@
-import type { QueryOptions, QueryRow, RecordId } from '@wakit/contracts';
+import type { QueryOperation, QueryOptions, QueryRow, RecordId } from '@wakit/contracts';
 import { allConditions } from '../compile/conditions.js';
 import { probeRow } from '../compile/probes.js';
 import type { Statement } from '../compile/select.js';
@@ -59,6 +59,8 @@ export class RecordWriter {
     readonly session: Session,
     /** The request's own conditions: see `sentConditions`. */
     private readonly sent: ReadonlySet<unknown>,
+    /** A failure is named after the request's operation, also in a nested record. */
+    private readonly requested: QueryOperation,
   ) {}
 
   async find(
@@ -81,7 +83,7 @@ export class RecordWriter {
     const nested = new NestedWrites(this, task, related, 'create');
     this.#assign(values, model, { ...(await nested.beforeRow()), ...task.assigned });
     addGenerated(values, model, 'onCreate');
-    const inserted = await this.#store(model, 'create', insertRow(model, values));
+    const inserted = await this.#store(model, insertRow(model, values));
     if (!inserted)
       throw new QueryError('create_error', 'The database declined the record.', { status: 409 });
     const change = this.#record(model, 'create', null, inserted);
@@ -156,7 +158,6 @@ export class RecordWriter {
       addGenerated(values, model, 'onUpdate');
       const updated = await this.#store(
         model,
-        'update',
         updateRow(model, values, matching(model.primaryKey, old)),
       );
       change = this.#record(model, 'update', old, updated ?? old);
@@ -281,13 +282,9 @@ export class RecordWriter {
     return change;
   }
 
-  #store(
-    model: Model,
-    operation: WriteOperation,
-    statement: Statement,
-  ): Promise<QueryRow | undefined> {
+  #store(model: Model, statement: Statement): Promise<QueryRow | undefined> {
     return this.#first(statement).catch((error: unknown) => {
-      throw namingColumns(error, model, failureCode(operation));
+      throw namingColumns(error, model, failureCode(this.requested));
     });
   }
 

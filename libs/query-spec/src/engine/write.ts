@@ -90,7 +90,7 @@ export async function write(
     );
   }
   const granted = access.narrowed(context.narrowing);
-  const writer = new RecordWriter(session, sent);
+  const writer = new RecordWriter(session, sent, context.operation);
   const results: unknown[] = [];
   await database.transaction(async (tx) => {
     session.connection = tx;
