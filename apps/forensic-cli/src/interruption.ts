@@ -1,7 +1,6 @@
 import { constants } from 'node:os';
 import { errorCode, WakitError } from '@wakit/contracts';
-
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+import { onStopSignal } from './stop-signals.js';
 
 /** The error that ends an interrupted command. The exit code will be the one that shells expect. */
 export function interruption(signal: NodeJS.Signals = 'SIGINT'): WakitError {
@@ -19,13 +18,11 @@ export const isInterruption = (error: unknown): boolean => errorCode(error) === 
  */
 export async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const controller = new AbortController();
-  const stopListening = (): void => SIGNALS.forEach((signal) => process.off(signal, interrupt));
-  function interrupt(signal: NodeJS.Signals): void {
+  const stopListening = onStopSignal((signal) => {
     controller.abort(interruption(signal));
     // Not at once: scratch folders leave this signal to us only if they see our listener.
     setImmediate(stopListening);
-  }
-  for (const signal of SIGNALS) process.on(signal, interrupt);
+  });
   try {
     return await work(controller.signal);
   } finally {
